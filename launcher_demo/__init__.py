@@ -1,0 +1,1 @@
+"""The launcher and the demo apps: each folder is a manifest and its Python classes."""

@@ -1,0 +1,1 @@
+"""What crosses between processes: values, interfaces, logs and the zygote protocol."""

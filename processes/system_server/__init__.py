@@ -1,0 +1,1 @@
+"""system_server: the package, activity and task managers."""
