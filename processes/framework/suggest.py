@@ -8,7 +8,7 @@ from collections.abc import Iterable
 _LONGEST_WORD = 300
 
 
-def nearest(word: str, options: Iterable[str]) -> str | None:
+def nearest(word: str, options: Iterable[str], *, likeness: float = 0.6) -> str | None:
     """The option most like `word`, whatever the case of either; None if none is close."""
     import difflib  # only mistakes pay for the import
 
@@ -17,7 +17,7 @@ def nearest(word: str, options: Iterable[str]) -> str | None:
     by_folded: dict[str, str] = {}
     for option in options:
         by_folded.setdefault(option.casefold(), option)
-    matches = difflib.get_close_matches(word.casefold(), by_folded, n=1)
+    matches = difflib.get_close_matches(word.casefold(), by_folded, n=1, cutoff=likeness)
     return by_folded[matches[0]] if matches else None
 
 
