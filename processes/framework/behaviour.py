@@ -9,6 +9,7 @@ class Behaviour(NamedTuple):
     """The defaults are Android 14's. Android 10 has every switch the other way."""
 
     api: int = 34
+    max_cached_processes: int = 1024
     # Tasks
     back_keeps_launcher_root: bool = True
     affinity_has_uid: bool = True
@@ -25,7 +26,6 @@ class Behaviour(NamedTuple):
     fork_during_pause: bool = True
     finish_attach_application: bool = True
     package_visibility: bool = True
-    long_crash_interval: bool = True
     # Words
     wm_event_tags: bool = True
     start_line_has_result: bool = True
@@ -38,5 +38,5 @@ class Behaviour(NamedTuple):
 
 
 ANDROID_14 = Behaviour()
-ANDROID_10 = Behaviour._make([29, *[False] * (len(Behaviour._fields) - 1)])
+ANDROID_10 = Behaviour._make([29, 32, *[False] * (len(Behaviour._fields) - 2)])
 BEHAVIOURS = {each.api: each for each in (ANDROID_14, ANDROID_10)}

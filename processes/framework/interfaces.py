@@ -332,6 +332,10 @@ class IDevice(IInterface, descriptor="binderlite.IDevice"):
     def dismiss_keyguard(self) -> None: ...
 
     @abstractmethod
+    def freeze_clock(self) -> None:
+        """From now on only `advance_clock` moves the policy clock."""
+
+    @abstractmethod
     def advance_clock(self, seconds: float) -> None: ...
 
     @abstractmethod
