@@ -26,6 +26,8 @@ class Behaviour(NamedTuple):
     fork_during_pause: bool = True
     finish_attach_application: bool = True
     package_visibility: bool = True
+    implicit_intents_need_exported: bool = True
+    unverified_links_go_to_browser: bool = True
     # Words
     wm_event_tags: bool = True
     start_line_has_result: bool = True

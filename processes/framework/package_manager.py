@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from binderlite import IInterface
 from processes.framework.intent import ComponentName, Intent
+from processes.framework.intent_filter import IntentFilter
 from processes.framework.package_info import (
     ActivityInfo,
     ApplicationInfo,
@@ -71,15 +72,16 @@ class PackageSummary:
     path: str
     system: bool
     enabled: bool
+    stopped: bool
 
 
 @dataclass(slots=True)
 class PreferredActivity:
-    """An "always" choice. It covers the intents that are like `intent`."""
+    """An "always" choice. It covers the intents that pass `filter`."""
 
     user_id: int
     component: ComponentName
-    intent: Intent
+    filter: IntentFilter
     match: int
     among: list[ComponentName]  # what the user chose from
 
@@ -88,7 +90,7 @@ class PreferredActivity:
 class PackageDump:
     parsed: ParsedPackage
     app_id: int
-    install_permissions: list[str]
+    install_permissions: list[str]  # those that it holds
     runtime_permissions: list[str]
     users: dict[int, PackageUserState]
     preferred: list[PreferredActivity]
@@ -115,10 +117,6 @@ class IPackageManager(IInterface, descriptor="android.content.pm.IPackageManager
         """The one best match, or ResolverActivity if the user would be asked."""
 
     @abstractmethod
-    def explain_intent(self, intent: Intent, flags: int, user_id: int) -> list[str]:
-        """Why the intent resolves as it does, or does not."""
-
-    @abstractmethod
     def get_activity_info(self, component: ComponentName, user_id: int) -> ActivityInfo | None: ...
 
     @abstractmethod
@@ -140,6 +138,10 @@ class IPackageManager(IInterface, descriptor="android.content.pm.IPackageManager
         """Set a package's or an activity's state to one of ENABLED_STATES. An app: its own only."""
 
     # For the shell and the system's own activities
+
+    @abstractmethod
+    def explain_intent(self, intent: Intent, flags: int, user_id: int) -> list[str]:
+        """Why the intent resolves as it does, or does not."""
 
     @abstractmethod
     def query_chooser_activities(

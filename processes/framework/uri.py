@@ -43,7 +43,7 @@ def to_safe_string(uri: str) -> str:
         return prefix + "".join(char if char in "-@." else "x" for char in parts.ssp)
     slashes = "" if parts.authority is None else "//"
     port = "" if parts.port == -1 else f":{parts.port}"
-    rest = "" if parts.authority is None or parts.path is None else "/..."
+    rest = "" if parts.path is None else "/..."
     return f"{prefix}{slashes}{parts.host or ''}{port}{rest}"
 
 
