@@ -1,0 +1,22 @@
+"""The system's own activities. They run as an app, package `android`, in a process of their own."""
+
+from processes.system_apps.interstitials import (
+    BlockedAppActivity,
+    HeavyWeightSwitcherActivity,
+    InstantAppInstallerActivity,
+    ReviewPermissionsActivity,
+    SuspendedAppActivity,
+    UnlaunchableAppActivity,
+)
+from processes.system_apps.resolver import ChooserActivity, ResolverActivity
+
+__all__ = [
+    "BlockedAppActivity",
+    "ChooserActivity",
+    "HeavyWeightSwitcherActivity",
+    "InstantAppInstallerActivity",
+    "ResolverActivity",
+    "ReviewPermissionsActivity",
+    "SuspendedAppActivity",
+    "UnlaunchableAppActivity",
+]
