@@ -6,7 +6,7 @@ import os
 import re
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from processes.framework.text import InputError, format_size
 from processes.system_server.pm.parsing import limits
@@ -28,6 +28,9 @@ class Reference(NamedTuple):
     def __str__(self) -> str:
         return f"@{'android:' if self.platform else ''}{self.type}/{self.name}"
 
+    def is_well_formed(self) -> bool:
+        return parse_reference(str(self)) == self
+
 
 # Finished text, or the name of another resource.
 Value = str | Reference
@@ -38,7 +41,11 @@ class Style(NamedTuple):
     items: dict[str, Value]  # by attribute, as in `android:windowIsFloating`
 
 
-Table = dict[Reference, Value | Style]
+Definitions = dict[Reference, Value | Style]
+
+
+class Table(Protocol):
+    def get(self, reference: Reference, /) -> Value | Style | None: ...
 
 
 class Resources:
@@ -98,9 +105,9 @@ def parse_value(text: str) -> Value:
     return parse_reference(text) or unescape(_STRING_PIECE.sub(piece, text.strip(" \t\n")))
 
 
-def read_res_folders(folders: Sequence[str], warn: Callable[[str], None]) -> Table:
+def read_res_folders(folders: Sequence[str], warn: Callable[[str], None]) -> Definitions:
     """Of two definitions, the one for the later API level wins, then the earlier folder's."""
-    table: Table = {}
+    table: Definitions = {}
     room = limits.MAX_VALUES_TOTAL_BYTES
     for path in _values_files(folders):
         room -= os.path.getsize(path)
@@ -137,7 +144,7 @@ def _list(folder: str) -> list[str]:
         return []
 
 
-def _define(element: Element, table: Table) -> None:
+def _define(element: Element, table: Definitions) -> None:
     name = element.attributes.get("name", "").strip()
     kind = element.attributes.get("type", "") if element.tag == "item" else element.tag
     if element.tag == "style":
