@@ -155,3 +155,19 @@ def watch_files(paths: Iterable[str]) -> int:
             os.close(fd)
             raise DeviceError(f"cannot follow the log: {path}: {reason}")
     return fd
+
+
+def is_dying(pid: int) -> bool:
+    """Whether the process is dead, or has been sent SIGKILL and is about to be."""
+    try:
+        with open(f"/proc/{pid}/status", "rb", 0) as file:
+            status = file.read()
+    except OSError:
+        return True
+    state = status.partition(b"\nState:\t")[2][:1]
+    pending = int(status.partition(b"\nShdPnd:\t")[2][:16] or b"0", 16)
+    return state in b"ZX" or bool(pending & (1 << (signal.SIGKILL - 1)))
+
+
+def open_descriptors() -> list[int]:
+    return [int(name) for name in os.listdir("/proc/self/fd")]

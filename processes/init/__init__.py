@@ -1,0 +1,1 @@
+"""The first process: it owns a home, starts the others and outlives them."""

@@ -1,0 +1,1 @@
+"""The preloaded process that system_server and every app are forked from."""

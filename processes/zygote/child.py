@@ -1,0 +1,97 @@
+"""From the fork to an app's `main`.
+
+This is the cold start's critical path. Every page that it writes to, a reference count included, is
+a fault and a copy, so it imports nothing and does little.
+"""
+
+from __future__ import annotations
+
+import faulthandler
+import importlib
+import os
+import socket
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from time import monotonic_ns
+from typing import NoReturn
+
+from binderlite import ProcessState
+from processes.framework import forking, linux
+from processes.framework import zygote_protocol as protocol
+from processes.framework.binder_trace import trace_calls
+from processes.framework.logs import LogWriter
+from processes.framework.uids import ROOT_UID
+from processes.framework.zygote_protocol import ZygoteArguments
+
+APP = "processes.app.main"
+
+
+class Child:
+    """What a child needs from its parent, gathered before any fork."""
+
+    def __init__(self, socket_dir: Path, log: LogWriter) -> None:
+        self._socket_dir = socket_dir
+        self._log = log
+        self._app_main = importlib.import_module(APP).main
+
+    def run(self, arguments: ZygoteArguments, start_ns: int) -> NoReturn:
+        try:
+            if arguments.fresh_interpreter:
+                self._exec(arguments)
+            elif arguments.usap:
+                self._wait_in_pool(arguments.entry_args)
+            else:
+                self._take_name(arguments.nice_name)
+                state = self._start_binder(arguments.uid)
+                self._log.span("PostFork", start_ns)
+                self._app_main(arguments.entry_args, self._log, state)
+        except BaseException as error:
+            heading = f"FATAL EXCEPTION: main\nProcess: {arguments.nice_name}, PID: {os.getpid()}"
+            forking.log_fatal(self._log, heading, error)
+            os._exit(1)
+        finally:
+            os._exit(0)
+
+    def _take_name(self, name: str) -> None:
+        linux.set_process_name(name)
+        self._log.become(name)
+
+    def _start_binder(self, uid: int) -> ProcessState:
+        state = ProcessState.start(self._socket_dir, uid=uid)
+        trace_calls(state, self._log)
+        return state
+
+    def _exec(self, arguments: ZygoteArguments) -> NoReturn:
+        words = str(self._socket_dir), *arguments._replace(fresh_interpreter=False).to_list()
+        command = forking.python_command(__name__, "main_in_fresh_interpreter", *words)
+        os.execv(command[0], command)
+
+    def _wait_in_pool(self, entry_args: Sequence[str]) -> None:
+        """Do now all that needs no identity; then offer to be the next app."""
+        self._take_name(protocol.USAP_NAME)
+        state = self._start_binder(ROOT_UID)
+        # Held, and so connected, until the app asks for the same binder.
+        binders = [state.binder_for(word[3:]) for word in entry_args if word.startswith("am=")]
+        for binder in binders:
+            binder.ping_binder()
+        request = b""
+        with socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET) as pool, suppress(OSError):
+            pool.connect(f"{self._socket_dir}/{protocol.USAP_POOL_SOCKET}")
+            request = pool.recv(protocol.MAX_REQUEST_BYTES)
+        if not request:
+            return  # The pool has been emptied.
+        start_ns = monotonic_ns()
+        arguments = protocol.parse_arguments(protocol.decode_request(request))
+        self._take_name(arguments.nice_name)
+        state.uid = arguments.uid
+        self._log.span("PostFork", start_ns)
+        self._app_main(arguments.entry_args, self._log, state)
+
+
+def main_in_fresh_interpreter(words: list[str]) -> NoReturn:
+    """The same app process, with nothing preloaded and no page shared."""
+    start_ns = monotonic_ns()
+    faulthandler.enable(2)
+    socket_dir, arguments = Path(words[0]), protocol.parse_arguments(words[1:])
+    Child(socket_dir, LogWriter(socket_dir, arguments.nice_name)).run(arguments, start_ns)

@@ -1,0 +1,134 @@
+"""The zygote: preload, fork system_server, then fork an app for each request. What holds:
+
+- Python runs on one thread here, so no Python lock is held at a fork, and a child that asks to die
+  with the thread that forked it dies with the zygote.
+- ZeroMQ's threads do not exist in a child. It closes the descriptors that it inherits, never
+  touches the inherited context, and leaves only through `os._exit`, so never finalises it either.
+- Replies go out in the order of the requests, and every request gets one.
+- The zygote ends when system_server does; init then starts both again.
+"""
+
+from __future__ import annotations
+
+import gc
+import importlib
+import os
+import select
+import signal
+from contextlib import suppress
+from pathlib import Path
+from time import monotonic_ns
+
+import zmq
+
+from processes.framework import forking, linux
+from processes.framework import zygote_protocol as protocol
+from processes.framework.logs import LogWriter
+from processes.zygote.child import APP, Child
+
+SYSTEM_SERVER = "processes.system_server.main"
+
+_SPARE_DESCRIPTORS = 256  # more than the zygote has open, apart from one for each child
+
+
+def preload() -> None:
+    for module in (APP, SYSTEM_SERVER):
+        importlib.import_module(module).preload()
+
+
+def main(socket_dir: Path, home: Path, api: int, log: LogWriter) -> None:
+    start = monotonic_ns()
+    log.event("boot_progress_preload_start", start // 1_000_000)
+    gc.disable()
+    preload()
+    zygote = Zygote(socket_dir, log)
+    # A collection would write to every preloaded object, and so copy every page into the child.
+    gc.freeze()
+    gc.enable()
+    log.event("boot_progress_preload_end", monotonic_ns() // 1_000_000)
+    log.span("ZygotePreload", start)
+    zygote.serve(zygote.fork_system_server(home, api))
+
+
+class Zygote:
+    def __init__(self, socket_dir: Path, log: LogWriter) -> None:
+        self._socket_dir = socket_dir
+        self._log = log
+        self._log_fds = log.descriptors()
+        self._pid = os.getpid()
+        self._child = Child(socket_dir, log)
+        self._children: dict[int, int] = {}  # pidfd to pid
+        self._deaths = select.epoll()
+        self._context = zmq.Context()
+        self._socket = self._context.socket(zmq.ROUTER)
+        self._socket.setsockopt(zmq.MAXMSGSIZE, 2 * protocol.MAX_REQUEST_BYTES)
+        self._socket.bind(f"ipc://{socket_dir}/{protocol.ZYGOTE_SOCKET}")
+
+    def fork_system_server(self, home: Path, api: int) -> int:
+        pid = self._fork()
+        if pid == 0:
+
+            def be_system_server() -> None:
+                linux.set_process_name("system_server")
+                self._log.become("system_server")
+                importlib.import_module(SYSTEM_SERVER).main(self._socket_dir, home, api, self._log)
+
+            forking.run_service("system_server", self._log, self._socket_dir, be_system_server)
+        self._log.log("I", "Zygote", f"System server process {pid} has been created")
+        return pid
+
+    def serve(self, system_server: int) -> None:
+        poller = zmq.Poller()
+        poller.register(self._socket, zmq.POLLIN)
+        poller.register(self._deaths.fileno(), zmq.POLLIN)
+        while True:
+            for source, _ in poller.poll():
+                if source is self._socket:
+                    *sender, request = self._socket.recv_multipart()
+                    self._socket.send_multipart([*sender, self._answer(request)])
+                elif system_server in self._reap():
+                    reason = f"Exit zygote because system server (pid {system_server}) has ended"
+                    self._log.log("E", "Zygote", reason)
+                    return
+
+    def _answer(self, request: bytes) -> bytes:
+        try:
+            arguments = protocol.parse_arguments(protocol.decode_request(request))
+            pid = self._fork()
+        except (protocol.ZygoteProtocolError, OSError) as error:
+            self._log.log("E", "Zygote", f"Request refused: {error}")
+            return protocol.encode_reply(-1)
+        if pid == 0:
+            self._child.run(arguments, monotonic_ns())
+        return protocol.encode_reply(pid, arguments.fresh_interpreter)
+
+    def _fork(self) -> int:
+        start = monotonic_ns()
+        pid = forking.fork_beside_zeromq()
+        if pid == 0:
+            linux.die_with_parent(self._pid)
+            forking.close_descriptors(_SPARE_DESCRIPTORS + len(self._children), self._log_fds)
+            return 0
+        try:
+            pidfd = linux.open_pidfd(pid)
+        except OSError:
+            os.kill(pid, signal.SIGKILL)  # Not yet reaped, so the pid is still this child's.
+            os.waitpid(pid, 0)
+            raise
+        self._children[pidfd] = pid
+        self._deaths.register(pidfd, select.EPOLLIN)
+        self._log.span("fork", start)
+        return pid
+
+    def _reap(self) -> list[int]:
+        ended = []
+        for pidfd, _ in self._deaths.poll(0):
+            pid = self._children.pop(pidfd)
+            self._deaths.unregister(pidfd)
+            os.close(pidfd)
+            with suppress(FileNotFoundError):
+                os.unlink(f"{self._socket_dir}/{pid}")
+            status = os.waitpid(pid, 0)[1]
+            self._log.log("I", "Zygote", f"Process {pid} {forking.describe_exit(status)}")
+            ended.append(pid)
+        return ended
