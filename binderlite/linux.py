@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+import contextlib
 import errno
 import os
 import select
 import sys
 import time
-from collections.abc import Callable
 
 _NS_PER_TICK = 1_000_000_000 // os.sysconf("SC_CLK_TCK")
 _START_TIME_FIELD = 19  # of /proc/PID/stat, counted from the one after the name
@@ -92,17 +92,21 @@ class Bell:
 
     def __init__(self) -> None:
         self.fd = os.eventfd(0, os.EFD_CLOEXEC | os.EFD_NONBLOCK)
+        self.rung = False
 
     def ring(self) -> None:
+        self.rung = True
         os.eventfd_write(self.fd, 1)
 
     def clear(self) -> None:
-        os.eventfd_read(self.fd)
+        self.rung = False
+        with contextlib.suppress(BlockingIOError):
+            os.eventfd_read(self.fd)
 
-    def __del__(self, close: Callable[[int], None] = os.close) -> None:
-        # Closed only when unreachable, so that a late `ring` cannot hit a reused number.
-        if hasattr(self, "fd"):
-            close(self.fd)
+    def close(self) -> None:
+        fd, self.fd = self.fd, -1
+        if fd >= 0:
+            os.close(fd)
 
 
 class EdgePoller:

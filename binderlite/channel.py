@@ -1,0 +1,111 @@
+"""One ZeroMQ socket: a DEALER to one process, or the ROUTER on which this process listens.
+
+No method blocks, and all are called under the process's binder lock. `fd` signals an edge, not a
+level, and any use of the socket may swallow that edge. So whoever sends or receives must go on
+until `has_input` is false, or see to it that another thread does.
+"""
+
+from __future__ import annotations
+
+import os
+import stat
+from typing import Any
+
+import zmq
+from zmq import backend
+
+from binderlite import frames, linux
+from binderlite.exceptions import SecurityException, TransactionTooLargeException
+
+# pyzmq's friendly layer and its enums cost more than the calls beneath them.
+_NOW = int(zmq.DONTWAIT)
+_NOW_AND_MORE = int(zmq.DONTWAIT | zmq.SNDMORE)
+_POLLIN = int(zmq.POLLIN)
+_poll: Any = backend.zmq_poll
+
+_COMMON_OPTIONS = {
+    zmq.MAXMSGSIZE: frames.MAX_FRAME,
+    # Above what the oneway window admits, so only a peer that breaks the protocol meets it.
+    zmq.SNDHWM: 2 * frames.ONEWAY_WINDOW // frames.ONEWAY_OVERHEAD,
+    zmq.RCVHWM: 256,
+    zmq.HANDSHAKE_IVL: 0,  # a stopped process may take any time to answer
+}
+_ROUTER_OPTIONS = {**_COMMON_OPTIONS, zmq.BACKLOG: 4096}
+# A process binds when it hears that a binder of its own was passed on; the receiver may be quicker.
+_DEALER_OPTIONS = {**_COMMON_OPTIONS, zmq.RECONNECT_IVL: 2, zmq.RECONNECT_IVL_MAX: 1000}
+
+
+def new_context() -> Any:
+    return backend.Context()
+
+
+class Channel:
+    def __init__(self, context: Any, path: str, own_address: str | None) -> None:
+        """Connects to `path` under `own_address`; with None, listens there."""
+        self.path = path
+        self.listens = own_address is None
+        self.closed = False
+        self.reader: object | None = None  # the caller that reads here in the pool's place
+        socket: Any = backend.Socket(context, zmq.ROUTER if self.listens else zmq.DEALER)
+        self._socket = socket
+        try:
+            for option, value in (_ROUTER_OPTIONS if self.listens else _DEALER_OPTIONS).items():
+                socket.set(option, value)
+            if own_address is None:
+                _check_private(os.path.dirname(path))
+                socket.bind(f"ipc://{path}")
+                os.chmod(path, 0o600)
+            else:
+                socket.set(zmq.ROUTING_ID, own_address.encode())
+                socket.connect(f"ipc://{path}")
+            self.bell = linux.Bell()  # wakes `reader`
+        except BaseException:
+            socket.close(0)
+            raise
+        self.fd: int = socket.get(zmq.FD)
+        self._poll_set = [(socket, _POLLIN)]
+
+    def has_input(self) -> bool:
+        return bool(_poll(self._poll_set, 0))
+
+    def send(self, route: bytes, frame: bytes) -> None:
+        socket = self._socket
+        try:
+            if route:
+                socket.send(route, _NOW_AND_MORE)
+            socket.send(frame, _NOW)
+        except zmq.Again:
+            raise TransactionTooLargeException("the receiver has stopped reading") from None
+        except BaseException:
+            if route:  # Ctrl-C between the two parts must not glue the next message to this one
+                socket.send(b"", _NOW)
+            raise
+
+    def receive(self) -> tuple[bytes, Any] | None:
+        """The route (empty on a DEALER) and the frame; None if no message waits."""
+        socket = self._socket
+        try:
+            route = socket.recv(_NOW) if self.listens else b""
+            frame = socket.recv(_NOW, False)
+        except zmq.Again:
+            return None
+        while frame.more:  # we send no such message; its last part is judged like any frame
+            frame = socket.recv(_NOW, False)
+        return route, frame
+
+    def close(self, linger_ms: int = 0) -> None:
+        self.closed = True
+        self._socket.close(linger_ms)
+
+
+def sender_pid(frame: Any) -> int | None:
+    """From the kernel. None for a process of another OS user."""
+    uid, pid = linux.peer_credentials(frame.get("Peer-Address"))
+    return pid if uid == os.geteuid() else None
+
+
+def _check_private(folder: str) -> None:
+    os.makedirs(folder, 0o700, exist_ok=True)
+    status = os.stat(folder)
+    if status.st_uid != os.geteuid() or status.st_mode & stat.S_IWOTH:
+        raise SecurityException(f"other users can write to the socket folder {folder}")

@@ -1,0 +1,174 @@
+"""Answering calls.
+
+- A two-way call runs on whichever thread takes it. Oneway calls to one object queue in a lane and
+  run one at a time.
+- A two-way call waits for the oneway calls that the same thread sent to the same object before it.
+  Android does not promise that, so a oneway handler may well wait for the later call: the wait
+  ends when the lane stands still for `_PATIENCE`.
+- The sender of oneway calls is told as they finish, and stops at a window's distance.
+"""
+
+from __future__ import annotations
+
+import os
+import threading
+import time
+from collections import deque
+from functools import partial
+from typing import TYPE_CHECKING
+
+from binderlite import frames, wire
+from binderlite.binder import FLAG_ONEWAY, IBinder
+from binderlite.exceptions import RemoteException, TransactionTooLargeException, exception_code
+from binderlite.frames import HEADER
+from binderlite.identity import current
+from binderlite.parcel import Parcel
+from binderlite.peer import Peer
+
+if TYPE_CHECKING:
+    from binderlite.driver import Driver
+
+_PATIENCE = 1.0
+
+# sender, target, code, call id, chain, the parcel's values, its binders
+Call = tuple[Peer, IBinder, int, int, int, bytes, list[IBinder]]
+
+
+class _Lane:
+    def __init__(self) -> None:
+        self.calls: deque[tuple[Call, int]] = deque()  # each with its cost
+        self.queued = self.done = 0
+        self.latest: dict[tuple[Peer, int], int] = {}  # by sending thread: its last call's number
+        self.progress: threading.Condition | None = None
+
+
+class Incoming:
+    def __init__(self, driver: Driver) -> None:
+        self._driver = driver
+        self._lock = driver.lock
+        self._lanes: dict[int, _Lane] = {}
+
+    def queue_two_way(self, call: Call, thread: int) -> None:
+        """Under the lock."""
+        lane = self._lanes.get(id(call[1]))
+        number = lane.latest.get((call[0], thread)) if lane else None
+        if lane and number:
+            self._driver.pool.post(partial(self._answer_after, lane, number, call))
+        else:
+            self._driver.pool.post(partial(self.answer, call))
+
+    def queue_oneway(self, call: Call, thread: int, cost: int) -> None:
+        """Under the lock."""
+        key = id(call[1])
+        lane = self._lanes.get(key)
+        if lane is None:
+            lane = self._lanes[key] = _Lane()
+            self._driver.pool.post(partial(self._run_lane, key, lane, call[1]))
+        lane.calls.append((call, cost))
+        lane.queued = lane.latest[call[0], thread] = lane.queued + 1
+
+    def credit(self, peer: Peer, cost: int) -> None:
+        """Under the lock."""
+        peer.finished += cost
+        if peer.finished - peer.reported >= frames.CREDIT_STEP:
+            peer.reported = peer.finished
+            self._driver.board.notify(peer, frames.control(frames.CREDIT, peer.finished))
+
+    def _run_lane(self, key: int, lane: _Lane, target: IBinder) -> None:
+        """Holding `target` keeps its id, the lane's key, from being reused."""
+        while True:
+            call, cost = lane.calls.popleft()
+            self._run(call, FLAG_ONEWAY)
+            with self._lock:
+                self.credit(call[0], cost)
+                lane.done += 1
+                if lane.progress:
+                    lane.progress.notify_all()
+                if not lane.calls or self._driver.board.closed:
+                    del self._lanes[key]
+                    return
+
+    def _answer_after(self, lane: _Lane, number: int, call: Call) -> None:
+        with self._lock:
+            lane.progress = lane.progress or threading.Condition(self._lock)
+            while lane.done < number and lane.progress.wait(_PATIENCE):
+                pass
+        self.answer(call)
+
+    def answer(self, call: Call) -> None:
+        peer, call_id = call[0], call[3]
+        try:
+            status, reply = self._run(call, 0)
+        except KeyboardInterrupt:
+            self._reply(peer, call_id, frames.FAILED, Parcel(["the call was interrupted"]))
+            raise
+        try:
+            self._reply(peer, call_id, status, reply)
+        except Exception as error:
+            self._reply(peer, call_id, *self._failure(error, "the reply"))
+
+    def _reply(self, peer: Peer, call_id: int, status: int, reply: Parcel) -> None:
+        driver = self._driver
+        payload = wire.pack(reply.values)
+        size = len(payload) + frames.BINDER_SIZE * len(reply.binders)
+        if size > frames.MAX_PARCEL:
+            self._reply(peer, call_id, frames.TOO_LARGE, Parcel([frames.too_large("reply", size)]))
+            return
+        with self._lock:
+            if peer.alive:
+                table = driver.references.write(reply.binders, peer) if reply.binders else b""
+                header = HEADER.pack(frames.REPLY, status, 0, call_id, 0, 0, len(table))
+                peer.unflushed = True
+                try:
+                    driver.board.send(peer, header + table + payload)
+                except TransactionTooLargeException:
+                    driver.board.drop(peer)  # it calls and calls, and reads no reply
+
+    def _run(self, call: Call, flags: int) -> tuple[int, Parcel]:
+        peer, target, code, call_id, chain, payload, binders = call
+        hooks = self._driver.hooks
+        observer = hooks.observer
+        start_ns = time.monotonic_ns() if observer else 0
+        caller = current.caller
+        outer = caller.token, caller.chain
+        data, reply = Parcel(None, binders), Parcel()
+        try:
+            # A dead sender's pid may be another's by now, so its last known uid stands.
+            if peer.uid is None or (hooks.uid_for_pid and peer.alive):
+                peer.uid = hooks.uid_for_pid(peer.pid) if hooks.uid_for_pid else os.geteuid()
+            caller.token = peer.uid << 32 | (0 if flags else peer.pid)
+            caller.chain = chain
+            data.values = wire.unpack(payload)
+            if target.transact(code, data, reply, flags):
+                return frames.OK, reply
+            if flags:
+                raise RemoteException(f"{target!r} does not know this code")
+            return frames.UNKNOWN_CODE, Parcel()
+        except BaseException as error:
+            if isinstance(error, KeyboardInterrupt) and not flags and _on_main_thread():
+                raise
+            return self._failure(error, data.label or f"transaction {code}", oneway=bool(flags))
+        finally:
+            caller.token, caller.chain = outer
+            if observer:
+                hooks.observe("binder-in", data.label or f"transaction {code}", call_id, start_ns)
+
+    def _failure(
+        self, error: BaseException, name: str, *, oneway: bool = False
+    ) -> tuple[int, Parcel]:
+        reply = Parcel()
+        if oneway:
+            self._driver.hooks.report(f"Binder call failed: oneway {name}", error)
+        elif isinstance(error, Exception) and exception_code(error):
+            reply.write_exception(error)
+            return frames.OK, reply
+        else:
+            self._driver.hooks.report(f"*** Uncaught remote exception! In {name}", error)
+            reply.write_string(
+                f"{name} failed in process {os.getpid()}: {type(error).__name__}: {error}"
+            )
+        return frames.FAILED, reply
+
+
+def _on_main_thread() -> bool:
+    return threading.current_thread() is threading.main_thread()

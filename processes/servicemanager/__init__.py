@@ -1,0 +1,1 @@
+"""servicemanager: the process that maps names to binders."""
