@@ -3,19 +3,32 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Protocol, TypeVar, cast
 
 from binderlite import IBinder, IInterface
 from processes.framework.behaviour import BEHAVIOURS, Behaviour
-from processes.framework.interfaces import IActivityManager, IActivityTaskManager, IDevice
+from processes.framework.interfaces import (
+    CommandResult,
+    IActivityManager,
+    IActivityTaskManager,
+    IDevice,
+)
 from processes.framework.package_manager import IPackageManager
-from processes.shell.errors import CommandError, UsageError
+from processes.shell.errors import CommandError, Unreachable, UsageError
 
 if TYPE_CHECKING:
     from processes.framework.logs import LogSource
 
-__all__ = ["CommandError", "Connection", "Output", "Services", "ShellContext", "UsageError"]
+__all__ = [
+    "CommandError",
+    "Connection",
+    "Output",
+    "ProcessLister",
+    "Services",
+    "ShellContext",
+    "UsageError",
+]
 
 _I = TypeVar("_I", bound=IInterface)
 
@@ -36,76 +49,110 @@ class Output(Protocol):
     def flush(self) -> None: ...
 
 
-class Connection:
-    """One life of system_server, as a shell knows it. Each service is looked up once."""
+class ProcessEntry(Protocol):
+    @property
+    def pid(self) -> int: ...
 
-    def __init__(self, services: Services) -> None:
-        self.services = services
+    @property
+    def ppid(self) -> int: ...
+
+    @property
+    def name(self) -> str: ...
+
+
+ProcessLister = Callable[[], Sequence[ProcessEntry]]
+
+
+class Connection:
+    """What a shell knows of system_server. It is forgotten when that dies, and learnt again."""
+
+    def __init__(self, services: Services | None, connect: Callable[[], Services] | None) -> None:
         self.why_cursor: int | None = None
+        self.notices: list[str] = []  # lines for the next step's output
+        self._services = services
+        self._connect = connect
         self._interfaces: dict[str, IInterface] = {}
         self._behaviour: Behaviour | None = None
 
-    def interface(self, name: str, kind: type[_I]) -> _I:
-        if name not in self._interfaces:
+    @property
+    def services(self) -> Services:
+        if self._services is None:
+            assert self._connect is not None, "a Shell needs services, or a way to connect"
+            self._services = self._connect()
+        return self._services
+
+    def interface(self, name: str, as_interface: Callable[[IBinder], _I]) -> _I:
+        found = self._interfaces.get(name)
+        if found is None:
             binder = self.services.get_service(name)
             if binder is None:
-                raise CommandError(f"Can't find service: {name}; is system_server restarting?")
-            self._interfaces[name] = kind.as_interface(binder)
-        return cast(_I, self._interfaces[name])
-
-    @property
-    def is_alive(self) -> bool:
-        return all(each.as_binder().is_binder_alive() for each in self._interfaces.values())
+                self.drop()
+                raise Unreachable(f"Can't find service: {name}; system_server is restarting")
+            found = self._interfaces[name] = as_interface(binder)
+        return cast(_I, found)
 
     @property
     def behaviour(self) -> Behaviour:
         if self._behaviour is None:
-            self._behaviour = BEHAVIOURS[self.interface("device", IDevice).snapshot().api]
+            self._behaviour = BEHAVIOURS[
+                self.interface("device", IDevice.as_interface).snapshot().api
+            ]
         return self._behaviour
+
+    def refresh(self) -> None:
+        """Notice a death that came between two commands."""
+        device = self._interfaces.get("device")
+        if device is not None and not device.as_binder().is_binder_alive():
+            self.drop()
+
+    def drop(self) -> None:
+        self._interfaces = {}
+        self.why_cursor = None
+        if self._connect is not None:
+            self._services = None
+
+    def take_notices(self) -> list[str]:
+        # A binder thread may append meanwhile.
+        return [self.notices.pop(0) for _ in range(len(self.notices))]
 
 
 class ShellContext:
     """One run of one command."""
 
-    def __init__(
-        self,
-        connection: Connection,
-        logs: LogSource,
-        out: Output,
-        err: Output,
-        *,
-        resolve_path: Callable[[str], str] = os.path.abspath,
-        phone_status: bool = False,
-        stop_fd: int | None = None,
-        streaming: bool = False,
-        styled: bool = False,
-    ) -> None:
+    def __init__(self, connection: Connection, logs: LogSource, out: Output, err: Output) -> None:
         self.connection = connection
-        self.services = connection.services
         self.logs = logs
         self.out = out
         self.err = err
-        self.resolve_path = resolve_path  # the user's path as an absolute one on this machine
-        self.phone_status = phone_status  # exit as a phone does, where we would give 1 or 2
-        self.stop_fd = stop_fd  # becomes readable when a command that follows should end
-        self.streaming = streaming  # someone reads as we write, so a command may run until stopped
-        self.styled = styled  # `out` is a terminal that shows colour
+        self.resolve_path: Callable[[str], str] = (
+            os.path.abspath
+        )  # the user's path, on this machine
+        self.list_processes: ProcessLister | None = None
+        self.phone_status = False  # exit as a phone does, where we would give 1 or 2
+        self.streaming = False  # someone reads as we write, so a command may run until stopped
+        self.stop_fd: int | None = None  # becomes readable when such a command should end
+        self.styled = False  # `out` is a terminal that shows colour
+        self.may_have_acted = False
+
+    @property
+    def services(self) -> Services:
+        return self.connection.services
 
     @property
     def device(self) -> IDevice:
-        return self.connection.interface("device", IDevice)
+        return self.connection.interface("device", IDevice.as_interface)
 
     @property
     def activity(self) -> IActivityManager:
-        return self.connection.interface("activity", IActivityManager)
+        return self.connection.interface("activity", IActivityManager.as_interface)
 
     @property
     def activity_task(self) -> IActivityTaskManager:
-        return self.connection.interface("activity_task", IActivityTaskManager)
+        return self.connection.interface("activity_task", IActivityTaskManager.as_interface)
 
     @property
     def package(self) -> IPackageManager:
-        return self.connection.interface("package", IPackageManager)
+        return self.connection.interface("package", IPackageManager.as_interface)
 
     @property
     def behaviour(self) -> Behaviour:
@@ -114,3 +161,9 @@ class ShellContext:
     def print(self, *lines: str) -> None:
         """Write each line to `out`."""
         self.out.write("".join(f"{line}\n" for line in lines))
+
+    def relay(self, result: CommandResult) -> int:
+        """Print an app's answer, and return its status."""
+        if result.output:
+            (self.err if result.status else self.out).write(result.output.rstrip("\n") + "\n")
+        return result.status

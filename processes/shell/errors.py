@@ -1,4 +1,4 @@
-"""The two ways in which a command ends early. Each message is for the user."""
+"""The ways in which a command ends early. Each message is for the user."""
 
 
 class UsageError(Exception):
@@ -7,6 +7,10 @@ class UsageError(Exception):
 
 class CommandError(Exception):
     """The device refused: status 1."""
+
+
+class Unreachable(CommandError):
+    """There is no system_server to ask."""
 
 
 def excerpt(text: str, limit: int = 120) -> str:

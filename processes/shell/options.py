@@ -5,11 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
+from processes.framework.behaviour import ANDROID_14, BEHAVIOURS
 from processes.framework.suggest import did_you_mean
-from processes.framework.uids import USER_CURRENT
+from processes.framework.uids import USER_ALL, USER_CURRENT
 from processes.shell.errors import UsageError, excerpt
-
-USER_ALL = -1
 
 
 class Words:
@@ -46,7 +45,8 @@ class Options:
 
     def parse(self, args: Sequence[str]) -> list[str]:
         """Take the options from anywhere in `args`, and return the other words."""
-        words, plain = Words(args), []
+        words = Words(args)
+        plain: list[str] = []
         for word in words:
             if word == "--":
                 plain.extend(words)
@@ -97,6 +97,16 @@ def unknown(kind: str, word: str, known: Iterable[str]) -> UsageError:
     return UsageError(f"Unknown {kind}: {excerpt(word)}{hint}")
 
 
+def subcommand(name: str, args: Sequence[str], known: Iterable[str]) -> tuple[str, list[str]]:
+    """The first word, which must be a known one, and the rest."""
+    names = list(known)
+    if not args:
+        raise UsageError(f"{name} needs one of: {', '.join(names)}")
+    if args[0] not in names:
+        raise unknown(f"{name} command", args[0], names)
+    return args[0], list(args[1:])
+
+
 def exactly(words: Sequence[str], count: int, usage: str) -> Sequence[str]:
     """The words, if there are that many."""
     if len(words) > count:
@@ -126,3 +136,11 @@ def parse_integer(text: str, what: str, bits: int = 32) -> int:
         if -(1 << bits - 1) <= number < 1 << bits - 1:
             return number
     raise UsageError(f'{what} needs a whole number of {bits} bits, not "{excerpt(text)}"')
+
+
+def parse_api(text: str | None) -> int:
+    """The value of `boot --api`."""
+    levels = [str(api) for api in BEHAVIOURS]
+    if text is not None and text not in levels:
+        raise UsageError(f"--api must be {' or '.join(levels)}, not {excerpt(text)}")
+    return int(text or ANDROID_14.api)
