@@ -1,0 +1,1 @@
+"""The `binderlite` command's own commands. `cli.HOST_COMMANDS` lists them."""

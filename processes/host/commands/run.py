@@ -1,0 +1,68 @@
+"""`binderlite run`."""
+
+from __future__ import annotations
+
+import json
+import os
+import sys
+import time
+from contextlib import closing
+from pathlib import Path
+
+from processes.framework.text import InputError
+from processes.host.scenario.pool import run_files
+from processes.host.scenario.report import render
+from processes.host.scenario.runner import Report, exit_status
+from processes.shell.errors import UsageError
+from processes.shell.options import Options
+from processes.shell.terminal import Style, printable, wants_colour
+
+_MAX_JOBS = 256
+
+
+def main(args: list[str], home: Path) -> int:
+    given = Options(["--json", "--explain"], ["--jobs", "-j"])
+    files = _scenario_files(given.parse(args))
+    jobs = given.integer("--jobs", given.integer("-j", min(_cores(), _MAX_JOBS)))
+    if not 1 <= jobs <= _MAX_JOBS:
+        raise UsageError(f"--jobs must be from 1 to {_MAX_JOBS}")
+    style = Style(wants_colour(sys.stdout))
+    began, statuses = time.monotonic(), []
+    with closing(run_files(files, jobs)) as reports:
+        for report in reports:
+            statuses.append(exit_status(report))
+            _show(report, given, style)
+    if "--json" not in given and len(files) > 1:
+        passed = statuses.count(0)
+        summary = f"{passed} passed, {len(files) - passed} failed"
+        took = f" in {time.monotonic() - began:.1f} s" if sys.stdout.isatty() else ""
+        print(style(summary + took, "green" if passed == len(files) else "red"))
+    return max(statuses)
+
+
+def _show(report: Report, given: Options, style: Style) -> None:
+    if "error" in report:
+        print(f"Error: {printable(report['error'])}", file=sys.stderr)
+    if "--json" in given:
+        print(json.dumps(report), flush=True)
+    elif "error" not in report:
+        print(render(report, style, explain="--explain" in given), flush=True)
+
+
+def _scenario_files(places: list[str]) -> list[str]:
+    if not places:
+        raise UsageError("Name a scenario file or a folder; `binderlite new notes` makes one")
+    files = []
+    for place in places:
+        if not os.path.isdir(place):
+            files.append(place)
+            continue
+        found = [each for each in sorted(Path(place).rglob("*.scenario")) if not each.is_dir()]
+        if not found:
+            raise InputError(f"{place}: no .scenario file in this folder")
+        files += map(str, found)
+    return files
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else 1

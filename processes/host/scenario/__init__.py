@@ -1,0 +1,1 @@
+"""Scenario files: read them, run them, judge their expectations, and report."""
