@@ -25,6 +25,10 @@ current = _PerThread()
 _own_uid: int | None = None
 
 
+def own_uid() -> int:
+    return os.getuid() if _own_uid is None else _own_uid
+
+
 def set_own_uid(uid: int) -> None:
     global _own_uid
     _own_uid = uid
@@ -33,5 +37,5 @@ def set_own_uid(uid: int) -> None:
 def calling_token() -> int:
     token = current.caller.token
     if token is None:
-        return (os.getuid() if _own_uid is None else _own_uid) << 32 | os.getpid()
+        return own_uid() << 32 | os.getpid()
     return token

@@ -48,7 +48,9 @@ class Transport(Protocol):
     """What a proxy needs of its process."""
 
     lock: threading.Lock
-    transact: Callable[[Peer, int, int, Parcel, Parcel | None, int], bool]
+
+    @property
+    def transact(self) -> Callable[[Peer, int, int, Parcel, Parcel | None, int], bool]: ...
 
     def release(self, peer: Peer, object_id: int, count: int) -> None: ...
 

@@ -65,8 +65,17 @@ class ProcessState(Hooks):
         state.uid_for_pid = uid_for_pid
         state._driver.pool.max_threads = max_threads
         if uid is not None:
-            identity.set_own_uid(uid)
+            state.uid = uid
         return state
+
+    @property
+    def uid(self) -> int:
+        """What `Binder.get_calling_uid` gives outside a call. It is the whole process's."""
+        return identity.own_uid()
+
+    @uid.setter
+    def uid(self, uid: int) -> None:
+        identity.set_own_uid(uid)
 
     def handle_for(self, binder: IBinder) -> str:
         """Text by which any process of this folder can reach the object, which is then kept."""

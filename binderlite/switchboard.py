@@ -164,7 +164,8 @@ class Switchboard:
         os.close(peer.pidfd)
         if self._router is not None:
             self.channels[self._router].pop(peer.address.encode(), None)
-        if peer.channel is not None and self._dialled.pop(peer.channel, None):
+        if peer.channel is not None and peer.channel in self._dialled:
+            del self._dialled[peer.channel]
             self._close(peer.channel, _GOODBYE_LINGER_MS if self.closed and peer.heard else 0)
 
     def close(self) -> None:
