@@ -30,7 +30,7 @@ ModulePath = tuple[str, ...]
 
 class ClassLoader:
     def __init__(self, package: str, folder: str) -> None:
-        self._root = f"<{package.replace('.', '_')}>"
+        self._root = f"<{package.replace('.', '-')}>"
         self._builtins = {**vars(builtins), "__import__": self._import}
         self._own_names: set[str] = set()
         self._definitions: dict[bytes, list[ModulePath]] = {}
@@ -40,6 +40,8 @@ class ClassLoader:
                 for name in _CLASS_STATEMENT.findall(source.read()):
                     self._definitions.setdefault(name, []).append(module)
         self._own_names.difference_update(_FRAMEWORK)
+        for stale in [each for each in sys.modules if each.startswith(self._root + ".")]:
+            del sys.modules[stale]  # an earlier loader's, in an interpreter that outlives apps
         root = sys.modules[self._root] = ModuleType(self._root)
         root.__path__ = [folder]
         sys.meta_path.insert(0, self)
@@ -101,8 +103,6 @@ def _sources(folder: str, package: ModulePath = ()) -> Iterator[tuple[ModulePath
         with os.scandir(folder) as scan:
             entries = sorted(scan, key=lambda entry: entry.name)
     except OSError:
-        if not package:  # the app's own folder has gone
-            raise
         return
     if any(entry.name == "pyvenv.cfg" for entry in entries):
         return

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib
+import os
 from time import monotonic_ns
 from typing import TypeVar
 
@@ -32,6 +33,10 @@ class LoadedApk:
         self.info = info
         self._folder = info.code_path if load_code else None
         self._loader: ClassLoader | None = None
+        if self._folder is not None and not os.path.isdir(self._folder):
+            gone = f"{self._folder} is gone: {info.package} runs without its Python classes"
+            process.recorder.log("W", "LoadedApk", gone)
+            self._folder = None
 
     def make_application(self) -> None:
         """Make the Application and run its `on_create`."""
