@@ -61,10 +61,14 @@ def describe(error: BaseException) -> str:
     return str(error) if ours or isinstance(error, OSError) else f"{type(error).__name__}: {error}"
 
 
-def log_fatal(log: Recorder, heading: str, error: BaseException) -> None:
+def format_error(error: BaseException) -> str:
     import traceback
 
-    log.crash("AndroidRuntime", f"{heading}\n{''.join(traceback.format_exception(error)).rstrip()}")
+    return "".join(traceback.format_exception(error)).rstrip()
+
+
+def log_fatal(log: Recorder, heading: str, error: BaseException) -> None:
+    log.crash("AndroidRuntime", f"{heading}\n{format_error(error)}")
 
 
 def run_service(name: str, log: Recorder, socket_dir: Path, body: Callable[[], object]) -> NoReturn:

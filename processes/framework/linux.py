@@ -13,6 +13,7 @@ import struct
 import sys
 from collections.abc import Iterable
 
+from binderlite.linux import pidfd_open
 from processes.framework.runtime import DeviceError
 
 if sys.platform != "linux":
@@ -21,9 +22,11 @@ if sys.platform != "linux":
         "use a Linux container, a virtual machine or WSL 2"
     )
 
+_SIGKILL = int(signal.SIGKILL)
 _PR_SET_PDEATHSIG = 1
 _PR_SET_NAME = 15
 _PR_SET_CHILD_SUBREAPER = 36
+_SYS_PIDFD_SEND_SIGNAL = 424
 _FALLOC_PUNCH_HOLE_KEEP_SIZE = 0x3
 _IN_MODIFY_OR_ATTRIB = 0x6
 _FLOCK = struct.Struct("hhqqi4x")
@@ -40,7 +43,7 @@ _fallocate.argtypes = (ctypes.c_int, ctypes.c_int, ctypes.c_int64, ctypes.c_int6
 def check_kernel() -> None:
     try:
         os.close(open_pidfd(os.getpid()))
-    except (OSError, AttributeError) as error:
+    except OSError as error:
         raise DeviceError(
             f"a device needs pidfd_open, which Linux has from 5.3 on: {error}"
         ) from None
@@ -78,7 +81,7 @@ def set_process_name(name: str) -> None:
 
 def die_with_parent(parent: int) -> None:
     """Be killed when the thread that forked this process ends, even if stopped by then."""
-    _prctl(_PR_SET_PDEATHSIG, 9)
+    _prctl(_PR_SET_PDEATHSIG, _SIGKILL)
     if os.getppid() != parent:
         os._exit(1)
 
@@ -103,16 +106,13 @@ def children() -> list[int]:
 
 def open_pidfd(pid: int) -> int:
     """A descriptor that means this very process for ever, and turns readable when it ends."""
-    return os.pidfd_open(pid)
+    return pidfd_open(pid)
 
 
 def send_signal(pidfd: int, number: int) -> bool:
     """False if the process has gone."""
-    try:
-        signal.pidfd_send_signal(pidfd, number)
-    except ProcessLookupError:
-        return False
-    return True
+    # By number: Pythons built against old kernel headers lack signal.pidfd_send_signal.
+    return bool(_libc.syscall(_SYS_PIDFD_SEND_SIGNAL, pidfd, int(number), None, 0) == 0)
 
 
 def wait_readable(fds: Iterable[int], timeout: float | None) -> list[int]:
@@ -166,7 +166,7 @@ def is_dying(pid: int) -> bool:
         return True
     state = status.partition(b"\nState:\t")[2][:1]
     pending = int(status.partition(b"\nShdPnd:\t")[2][:16] or b"0", 16)
-    return state in b"ZX" or bool(pending & (1 << (signal.SIGKILL - 1)))
+    return state in b"ZX" or bool(pending & (1 << (_SIGKILL - 1)))
 
 
 def open_descriptors() -> list[int]:

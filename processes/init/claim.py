@@ -103,6 +103,15 @@ def remove_if_abandoned(folder: Path) -> None:
             os.close(fd)
 
 
+def remove_dead_sockets(folder: Path) -> None:
+    """Binder names a socket PID.MOMENT, and leaves it behind if all who knew of it die at once."""
+    for name in os.listdir(folder):
+        owner = name.partition(".")[0]
+        if owner.isdecimal() and linux.is_dying(int(owner)):
+            with suppress(FileNotFoundError):
+                os.unlink(folder / name)
+
+
 def _enter(folder: Path) -> int:
     """The lock file, with BUSY held. Whoever held it before may have removed the folder."""
     while True:
@@ -123,7 +132,7 @@ def _enter(folder: Path) -> int:
 def _check_private(folder: Path) -> None:
     if not runtime.is_private_folder(folder):
         raise DeviceError(
-            f"{folder} must be a folder that only you can enter (mode 0700); remove it and try again"
+            f"{folder} must be a folder that only you can enter; remove it and try again"
         )
 
 

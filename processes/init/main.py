@@ -40,7 +40,7 @@ def main_in_fresh_interpreter(arguments: list[str]) -> NoReturn:
 
 
 def main(request: BootRequest, caller_fd: int) -> NoReturn:
-    """Become init. The caller hears of success once home is resumed, of failure once all is gone."""
+    """Become init. The caller hears once home is resumed, or once a failed boot is cleared."""
     status = 1
     try:
         # The caller's objects must never be collected here: they would close descriptors of ours.

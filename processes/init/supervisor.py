@@ -23,10 +23,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from processes.framework import linux, runtime
 from processes.framework import init_protocol as protocol
+from processes.framework import linux, runtime
 from processes.framework.logs import LogWriter
 from processes.framework.runtime import DeviceError
+from processes.init import claim
 from processes.init.services import STOP_SIGNALS, Services
 
 SERVICEMANAGER = "processes.servicemanager.main"
@@ -189,6 +190,7 @@ class Supervisor:
             self._unwatch(self._system_server[1])
             os.close(self._system_server[1])
         self._services.stop("zygote")
+        claim.remove_dead_sockets(self._socket_dir)
         now = time.monotonic()
         if self._up_since is not None and now - self._up_since > _STABLE_AFTER:
             self._delay = _FIRST_DELAY

@@ -38,8 +38,9 @@ class LivePort:
         self._pool = UsapPool(socket_dir, self.loop, recorder)
         self._zygote_pid = os.getppid()
         self._waiters: list[tuple[Callable[[], bool], threading.Lock]] = []
-        self._mutex = threading.Lock()  # for the next two
+        self._mutex = threading.Lock()  # for the next three
         self._pidfds: dict[int, int] = {}
+        self._unborn = 0  # asked of the zygote, and not yet in `_pidfds`
         self._doomed: set[int] = set()  # killed before the zygote had told us of them
         self._attach_to = ""
 
@@ -68,13 +69,13 @@ class LivePort:
             self.loop.post(partial(on_pid, -1))
             return
         if not (start.use_zygote and self._pool.take(request, on_pid)):
-            self.zygote.request(request, partial(self._on_forked, on_pid))
+            self._fork(request, on_pid)
 
     def kill_process(self, pid: int) -> None:
         with self._mutex:
             if pid in self._pidfds:
                 linux.send_signal(self._pidfds[pid], signal.SIGKILL)
-            else:
+            elif self._unborn:
                 self._doomed.add(pid)  # An app can attach before the zygote's answer is read.
 
     def set_usap_pool(self, enabled: bool) -> None:
@@ -105,8 +106,12 @@ class LivePort:
 
     def _fork_pool_member(self) -> None:
         arguments = ZygoteArguments(entry_args=(self._attach_to,), usap=True)
-        request = protocol.encode_request(arguments.to_list())
-        self.zygote.request(request, partial(self._on_forked, self._pool.on_forked))
+        self._fork(protocol.encode_request(arguments.to_list()), self._pool.on_forked)
+
+    def _fork(self, request: bytes, on_pid: Callable[[int], None]) -> None:
+        with self._mutex:
+            self._unborn += 1
+        self.zygote.request(request, partial(self._on_forked, on_pid))
 
     def _on_forked(self, on_pid: Callable[[int], None], pid: int) -> None:
         pidfd = self._open_child(pid) if pid > 0 else None
@@ -116,7 +121,8 @@ class LivePort:
                 self.loop.watch(pidfd, partial(self._on_exit, pid))
                 if pid in self._doomed:
                     linux.send_signal(pidfd, signal.SIGKILL)
-            if self._doomed and self.zygote.waiting_since() is None:
+            self._unborn -= 1
+            if not self._unborn:
                 self._doomed.clear()
         on_pid(pid)
         if pid > 0 and pidfd is None:

@@ -15,7 +15,6 @@ import importlib
 import os
 import select
 import signal
-from contextlib import suppress
 from pathlib import Path
 from time import monotonic_ns
 
@@ -126,8 +125,6 @@ class Zygote:
             pid = self._children.pop(pidfd)
             self._deaths.unregister(pidfd)
             os.close(pidfd)
-            with suppress(FileNotFoundError):
-                os.unlink(f"{self._socket_dir}/{pid}")
             status = os.waitpid(pid, 0)[1]
             self._log.log("I", "Zygote", f"Process {pid} {forking.describe_exit(status)}")
             ended.append(pid)
