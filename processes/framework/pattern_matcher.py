@@ -51,6 +51,11 @@ def _matches_glob(pattern: str, text: str) -> bool:
     return at == len(text)
 
 
+def is_well_formed(pattern: Pattern) -> bool:
+    """Only an advanced pattern can be malformed."""
+    return pattern.kind != "advanced" or _advanced_steps(pattern.text) is not None
+
+
 def _matches_advanced(pattern: str, text: str) -> bool:
     steps = _advanced_steps(pattern)
     if steps is None:

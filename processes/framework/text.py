@@ -10,6 +10,7 @@ import codecs
 import os
 import re
 import stat
+from contextlib import suppress
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = (
@@ -75,11 +76,18 @@ def _decode(data: bytes) -> str:
     if wide is not None:
         return data.decode(wide, "replace")
     data = data.removeprefix(codecs.BOM_UTF8)
-    for encoding_of in (lambda _: "utf-8", _declared_encoding, _guessed_encoding):
-        try:
-            return data.decode(encoding_of(data))
-        except (UnicodeError, LookupError):
-            continue
+    with suppress(UnicodeError):
+        return data.decode()
+    with suppress(UnicodeError, LookupError):
+        return data.decode(_declared_encoding(data))
+    # UTF-8 that one paste from elsewhere has spoiled is still UTF-8.
+    text = data.decode(errors="surrogateescape")
+    non_ascii = len(text) - len(text.encode("ascii", "ignore"))
+    if (len(text) - len(data.decode(errors="ignore"))) * 4 <= non_ascii:
+        stray = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(256)}
+        return text.translate(stray)
+    with suppress(UnicodeError):
+        return data.decode(_guessed_encoding(data))
     return data.decode("latin-1")
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 from processes.framework.intent_filter import Authority, IntentFilter, Pattern
+from processes.framework.pattern_matcher import is_well_formed
 from processes.system_server.pm.parsing.source import Source, Unresolved
 from processes.system_server.pm.parsing.xml_tree import Element
 
@@ -51,6 +52,8 @@ def _add_data(source: Source, data: Element, result: IntentFilter) -> None:
         for ending, kind in _PATTERN_KINDS.items():
             if (text := source.text(data, stem + ending, _KEPT)) is not None:
                 patterns.append(Pattern(kind, str(text)))
+                if not (isinstance(text, Unresolved) or is_well_formed(patterns[-1])):
+                    source.refuse(data, stem + ending, "is not a valid advanced pattern")
 
 
 def parse_queries_intent(source: Source, element: Element) -> IntentFilter:

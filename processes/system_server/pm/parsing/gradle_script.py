@@ -154,7 +154,7 @@ def _unwrapped(tokens: Tokens) -> Tokens:
 
 def evaluate(tokens: Tokens, variables: Variables) -> str | None:
     terms = split(tokens, "+")
-    values = []
+    values: list[str] = []
     for term in terms:
         value = _term(term, variables)
         # Between numbers, + adds.

@@ -175,7 +175,7 @@ def _shared_user_id(source: Source) -> str | None:
 
 
 def _uses_permissions(source: Source) -> list[str]:
-    requested = {}
+    requested: dict[str, None] = {}
     for element in source.root.all(*_USES_PERMISSION):
         name = source.text(element, "name", None)
         lowest = source.integer(element, "minSdkVersion", API_LEVEL)

@@ -1,7 +1,7 @@
 """Look-ups in an APK's resources.arsc, one entry at a time.
 
 androguard's own reader decodes every entry of every language before it answers, which takes
-seconds for an ordinary app. A manifest needs a few dozen, so this indexes the table's chunks and
+seconds for a very large table. A manifest needs a few dozen, so this indexes the table's chunks and
 leaves only the string pools to the library. A damaged table raises ValueError or struct.error.
 """
 
@@ -16,14 +16,21 @@ from androguard.core import axml
 from androguard.core.resources.public import SYSTEM_RESOURCES
 
 from processes.system_server.pm.parsing import limits
-from processes.system_server.pm.parsing.resources import API_LEVEL, Reference, Style, Value
+from processes.system_server.pm.parsing.resources import Reference, Style, Value, rank_of
 
 _PLATFORM_PACKAGE = 0x01
 _SPARSE, _OFFSET16 = 0x1, 0x2  # flags of a type chunk
 _COMPLEX, _COMPACT = 0x1, 0x8  # flags of an entry
 _DYNAMIC_REFERENCE = 0x07
-# Within a type chunk: its configuration, and the API level within that.
-_CONFIG, _SDK_VERSION = 20, 24
+_CONFIG = 20  # where a type chunk's configuration begins; the next three are within that
+_DENSITY, _SDK_VERSION, _UI_MODE = slice(14, 16), slice(24, 26), slice(29, 30)
+_NOT_NIGHT = b"\x10"
+# androguard's list of the platform's styles ends before these.
+_PLATFORM_STYLES = SYSTEM_RESOURCES["styles"]["inverse"] | {
+    0x010302E2: "Theme.DeviceDefault.DocumentsUI",
+    0x010302E3: "Theme.DeviceDefault.DayNight",
+    0x010302E4: "ThemeOverlay.DeviceDefault.Accent.DayNight",
+}
 
 
 class Chunk(NamedTuple):
@@ -40,6 +47,15 @@ def chunks(data: bytes, start: int, end: int) -> Iterator[Chunk]:
             raise ValueError(f"the chunk at byte {start} does not fit")
         yield Chunk(kind, start, start + header_size, start + size)
         start += size
+
+
+def _rank(config: bytearray) -> int:
+    level = int.from_bytes(config[_SDK_VERSION], "little")
+    not_night = config[_UI_MODE] == _NOT_NIGHT
+    # A density never rules a value out: a phone takes the nearest.
+    for known in (_DENSITY, _SDK_VERSION, *([_UI_MODE] if not_night else [])):
+        config[known] = bytes(len(config[known]))
+    return -1 if any(config[4:]) else rank_of(level, not_night)
 
 
 class _Package(NamedTuple):
@@ -117,10 +133,7 @@ class ResourceTable:
             self._packages[number] = _Package(*pools)
         for chunk in chunks(data, package.body, package.end):
             if chunk.type == axml.RES_TABLE_TYPE_TYPE:
-                config = data[chunk.start + _CONFIG : chunk.body]
-                level = int.from_bytes(config[_SDK_VERSION : _SDK_VERSION + 2], "little")
-                other = any(config[4:_SDK_VERSION]) or any(config[_SDK_VERSION + 2 :])
-                rank = -1 if other or level > API_LEVEL else level
+                rank = _rank(bytearray(data[chunk.start + _CONFIG : chunk.body]))
                 key = number << 8 | data[chunk.start + 8]
                 self._types.setdefault(key, []).append((rank, chunk))
 
@@ -180,7 +193,7 @@ class ResourceTable:
 
     def _named(self, resource_id: int) -> Reference:
         if resource_id >> 24 == _PLATFORM_PACKAGE:
-            name = SYSTEM_RESOURCES["styles"]["inverse"].get(resource_id, "")
+            name = _PLATFORM_STYLES.get(resource_id, "")
             name = name.replace("Dialogger.", "Dialog.")  # androguard 4.1's list misspells these
             return Reference("style" if name else "id", name, True)
         _, offset = self._find(resource_id)

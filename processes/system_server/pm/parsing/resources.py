@@ -1,4 +1,4 @@
-"""An app's values and styles, as a phone on API 34 with no other qualifier would pick them."""
+"""An app's values and styles, as an API 34 phone in its light theme would pick them."""
 
 from __future__ import annotations
 
@@ -71,6 +71,11 @@ class Resources:
         return None if reference.platform else self._table.get(reference)
 
 
+def rank_of(level: int, not_night: bool) -> int:
+    """Of two definitions, the higher rank wins. A negative one does not apply to this device."""
+    return -1 if level > API_LEVEL else level + not_night * (API_LEVEL + 1)
+
+
 def parse_reference(text: str) -> Reference | None:
     match = _REFERENCE.fullmatch(text.strip())
     return Reference(match[2], match[3], match[1] == "android") if match else None
@@ -106,7 +111,7 @@ def parse_value(text: str) -> Value:
 
 
 def read_res_folders(folders: Sequence[str], warn: Callable[[str], None]) -> Definitions:
-    """Of two definitions, the one for the later API level wins, then the earlier folder's."""
+    """Between two definitions of equal rank, the earlier folder's wins."""
     table: Definitions = {}
     room = limits.MAX_VALUES_TOTAL_BYTES
     for path in _values_files(folders):
@@ -126,14 +131,14 @@ def read_res_folders(folders: Sequence[str], warn: Callable[[str], None]) -> Def
 
 def _values_files(folders: Sequence[str]) -> list[str]:
     found = []
-    for rank, folder in enumerate(folders):
+    for position, folder in enumerate(folders):
         for name in _list(folder):
-            match = re.fullmatch(r"values(?:-v([0-9]{1,3}))?", name)
-            if match and (level := int(match[1] or 0)) <= API_LEVEL:
+            match = re.fullmatch(r"values(-notnight)?(?:-v([0-9]{1,3}))?", name)
+            if match and (rank := rank_of(int(match[2] or 0), bool(match[1]))) >= 0:
                 for file in _list(os.path.join(folder, name)):
                     path = os.path.join(folder, name, file)
                     if file.endswith(".xml") and not file.startswith(".") and os.path.isfile(path):
-                        found.append((level, -rank, path))
+                        found.append((rank, -position, path))
     return [path for _, _, path in sorted(found)]
 
 

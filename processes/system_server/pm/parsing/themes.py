@@ -6,6 +6,8 @@ their names follow a scheme, so they are known by the words in them.
 
 from __future__ import annotations
 
+from collections import ChainMap
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from processes.system_server.pm.parsing import limits
@@ -74,22 +76,25 @@ def window_of(theme: Reference, resources: Resources) -> Window:
     return Window(translucent, _WALLPAPER in on, _NO_DISPLAY in on, _NO_PREVIEW in on, unknown)
 
 
-def _inherited_items(theme: Reference, resources: Resources) -> tuple[dict[str, Value], str | None]:
+def _inherited_items(
+    theme: Reference, resources: Resources
+) -> tuple[Mapping[str, Value], str | None]:
     """The theme's items over its parents', and the ancestor at which the trail was lost."""
-    items: dict[str, Value] = {}
+    items: ChainMap[str, Value] = ChainMap()
     current = theme
     for _ in range(limits.MAX_REFERENCE_CHAIN):
         found = resources.get(current)
         if isinstance(found, Reference):
             current = found
         elif isinstance(found, Style):
-            items = found.items | items
+            items.maps.append(found.items)
             if found.parent is None:
                 return items, None
             current = found.parent
         else:
             known = _well_known_items(current)
-            return (items, str(current)) if known is None else (known | items, None)
+            items.maps.append(known or {})
+            return items, str(current) if known is None else None
     return items, f"the end of the parents of {theme}"
 
 

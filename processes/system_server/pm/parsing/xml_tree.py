@@ -82,7 +82,11 @@ class TreeBuilder:
 
 
 def read_xml(path: str, *, limit: int, keep_text: bool = False) -> Element:
-    text = read_text(path, limit=limit)
+    return parse_xml(path, read_text(path, limit=limit), keep_text)
+
+
+def parse_xml(path: str, text: str, keep_text: bool = False) -> Element:
+    """`path` only names the text in messages."""
     if not text.strip():
         raise InputError(f"{path}: the file is empty")
     # The text is decoded already. Dropping the declaration also forgives an indent before it.
