@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from binderlite import IInterface
 from processes.framework.intent import ComponentName, Intent
@@ -19,14 +20,11 @@ from processes.framework.package_info import (
 MATCH_DISABLED_COMPONENTS = 0x200
 MATCH_DEFAULT_ONLY = 0x10000
 
-USER_ALL = -1
-
 # In the order of PackageManager's COMPONENT_ENABLED_STATE_ numbers.
 ENABLED_STATES = ("default", "enabled", "disabled", "disabled-user", "disabled-until-used")
 
 
-@dataclass(slots=True)
-class ResolveInfo:
+class ResolveInfo(NamedTuple):
     """An activity that takes an intent. `activity.label` is never empty."""
 
     activity: ActivityInfo
@@ -43,8 +41,7 @@ class UserInfo:
     quiet: bool = False
 
 
-@dataclass(slots=True)
-class PermissionInfo:
+class PermissionInfo(NamedTuple):
     name: str
     package: str  # that declares it
     protection_level: str
@@ -65,8 +62,7 @@ class PackageUserState:
     granted: list[str] = field(default_factory=list)  # runtime permissions
 
 
-@dataclass(slots=True)
-class PackageSummary:
+class PackageSummary(NamedTuple):
     package: str
     uid: int
     path: str
@@ -86,8 +82,7 @@ class PreferredActivity:
     among: list[ComponentName]  # what the user chose from
 
 
-@dataclass(slots=True)
-class PackageDump:
+class PackageDump(NamedTuple):
     parsed: ParsedPackage
     app_id: int
     install_permissions: list[str]  # those that it holds

@@ -91,6 +91,7 @@ class Changes:
         for setting in installed:
             if not (setting.system or setting.users or setting.instant_offer):
                 self._packages.remove(setting)
+                self._permissions.withdraw(setting.parsed)
 
     def _stop(self, settings: list[PackageSetting], user_id: int) -> None:
         for setting in settings:

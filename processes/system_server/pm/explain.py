@@ -16,8 +16,6 @@ from processes.system_server.pm.packages import Packages, PackageSetting
 
 Obstacle = Callable[[PackageSetting, ActivityInfo, Search], "str | None"]
 
-_NEAREST_SHOWN = 2
-
 
 class _Miss(NamedTuple):
     distance: int
@@ -59,7 +57,7 @@ def tie(found: list[Candidate], source: str) -> list[str]:
     equals = [each for each in found if each.rank == found[0].rank]
     names = listed(_place(each.info, each.filter) for each in equals)
     why = [
-        f"{len(equals)} activities match with equal priority, so the user is asked: {names} {source}."
+        f"{len(equals)} activities match at one priority, so the user is asked: {names} {source}."
     ]
     why += [
         f'android:priority="{each.filter.priority}" of {each.info.component.simple_name} counts as '
@@ -81,21 +79,25 @@ def no_match(packages: Packages, search: Search, obstacle: Obstacle) -> list[str
     if package is None and query.action is None and query.type is None and not query.scheme:
         return [*why, "It has no component, action, type or URI scheme to look one up by."]
     misses = _misses(packages, search)
-    for miss in misses:
-        if miss.distance > misses[0].distance or len(why) > _NEAREST_SHOWN:
-            break
-        blocked = obstacle(miss.setting, miss.info, search)
-        lacks = "; ".join([*(gap.text for gap in miss.gaps), *filter(None, [blocked])])
-        lead = "Nearest is" if len(why) == 1 else "As near is"
-        source = " (IntentFilter.match)" if miss.gaps else ""
-        verdict = ": " if miss.gaps else ", which matches, but "
-        why.append(
-            f"{lead} the filter of {_place(miss.info, miss.filter)}{verdict}{lacks}{source}."
-        )
     if not misses:
         wanted = f"action {query.action}" if query.action else "its data"
-        why.append(f"No installed package has an <intent-filter> for {wanted}.")
+        return [*why, f"No installed package has an <intent-filter> for {wanted}."]
+    # Of the filters that are as near as any, the first of each activity.
+    closest: dict[ComponentName, _Miss] = {}
+    for miss in misses:
+        if miss.distance == misses[0].distance:
+            closest.setdefault(miss.info.component, miss)
+    for lead, miss in zip(("Nearest is", "As near is"), closest.values(), strict=False):
+        why.append(f"{lead} {_verdict(miss, obstacle(miss.setting, miss.info, search))}.")
     return why
+
+
+def _verdict(miss: _Miss, obstacle: str | None) -> str:
+    subject = f"the filter of {_place(miss.info, miss.filter)}"
+    if not miss.gaps:
+        return f"{subject}, which matches, but {obstacle}"
+    lacks = "; ".join(gap.text for gap in miss.gaps)
+    return f"{subject}: {lacks} (IntentFilter.match){f'; also, {obstacle}' if obstacle else ''}"
 
 
 def _misses(packages: Packages, search: Search) -> list[_Miss]:

@@ -6,10 +6,11 @@ from dataclasses import replace
 
 from binderlite import IllegalArgumentException, IllegalStateException
 from processes.framework.package_info import InstallOptions, ParsedPackage
-from processes.framework.package_manager import USER_ALL, PackageUserState, UserInfo
+from processes.framework.package_manager import PackageUserState, UserInfo
+from processes.framework.uids import USER_ALL
 from processes.system_server.pm.listener import INSTALLED, UNINSTALLED, PackageListener
 from processes.system_server.pm.packages import PLATFORM_PACKAGE, Packages, PackageSetting
-from processes.system_server.pm.permissions import Permissions, is_legacy, to_review
+from processes.system_server.pm.permissions import Permissions, to_review
 from processes.system_server.pm.platform_permissions import (
     DANGEROUS,
     NORMAL,
@@ -58,7 +59,7 @@ class Installer:
         self._packages.put(setting)
         self._listener.on_package_changed(setting.name, None, INSTALLED, kill=old is not None)
         if old is not None:
-            self._withdraw_permissions_of(old)
+            self._permissions.withdraw(old.parsed)
         return _notes(parsed, options)
 
     def install_existing(self, package: str, user_id: int, *, instant: bool) -> None:
@@ -92,7 +93,7 @@ class Installer:
             self._packages.put(replace(setting, users=remaining))
         affected = None if everyone else user_id
         self._listener.on_package_changed(package, affected, UNINSTALLED, kill=True)
-        self._withdraw_permissions_of(setting)
+        self._permissions.withdraw(setting.parsed)
         self._preferred.remove(
             lambda choice: (
                 choice.component.package == package and affected in (None, choice.user_id)
@@ -126,10 +127,6 @@ class Installer:
                     f"INSTALL_FAILED_DUPLICATE_PERMISSION: Package {new.name} attempting to "
                     f"redeclare permission {min(owned)} already owned by {other.name}"
                 )
-
-    def _withdraw_permissions_of(self, old: PackageSetting) -> None:
-        gone = {name for name in old.parsed.permissions if self._permissions.find(name) is None}
-        self._permissions.withdraw(gone)
 
 
 def _check_update(old: PackageSetting, parsed: ParsedPackage, options: InstallOptions) -> None:
@@ -179,11 +176,6 @@ def _notes(parsed: ParsedPackage, options: InstallOptions) -> list[str]:
         notes.append(
             f"Warning: sharedUserId {parsed.shared_user_id} needs the platform's signature; "
             "the package gets an ordinary app's uid"
-        )
-    if is_legacy(parsed):
-        notes.append(
-            f"Warning: an Android 14 phone installs targetSdkVersion "
-            f"{parsed.application.target_sdk} only with --bypass-low-target-sdk-block"
         )
     if options.instant:
         notes.append(f"{parsed.application.package} is offered: its first link will install it")

@@ -16,7 +16,7 @@ from processes.framework.package_info import (
     ParsedPackage,
     ProviderInfo,
 )
-from processes.framework.package_manager import USER_ALL
+from processes.framework.uids import USER_ALL
 from processes.system_server.pm.changes import Changes
 from processes.system_server.pm.installer import Installer
 from processes.system_server.pm.listener import PackageListener

@@ -143,8 +143,9 @@ class Permissions:
             self._packages.put_state(each, user_id, replace(state, granted=sorted(names)))
         return [each.name for each in sharing] if held and not self.check(name, uid) else []
 
-    def withdraw(self, names: set[str]) -> None:
-        """Take back permissions that lost their declaration: the next to declare one owes none."""
+    def withdraw(self, gone: ParsedPackage) -> None:
+        """Take back what only that package declared, so that no grant passes to a new owner."""
+        names = {name for name in gone.permissions if self.find(name) is None}
         for setting in list(self._packages):
             if names.isdisjoint(setting.parsed.uses_permissions) or setting.system:
                 continue
