@@ -26,7 +26,7 @@ make_venv() {
     fi
 }
 
-set_up() {
+install_project() {
     local stamp=$venv/binderlite-installed version extra extras=() missing=
     version="$root $(cksum <"$root/pyproject.toml")"
     for extra in "" "$@"; do
@@ -45,4 +45,10 @@ set_up() {
     for extra in "" "${extras[@]}"; do
         echo "$version $extra"
     done >>"$stamp"
+}
+
+set_up() {
+    install_project "$@"
+    # An editable install has no bytecode, and where Python may not write any, each start compiles.
+    "$venv/bin/python" -m compileall -q "$root"/{binderlite,processes,launcher_demo} >&2 || true
 }

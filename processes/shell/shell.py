@@ -41,6 +41,7 @@ _SYSTEM_DIED = (
 )
 _SERVICE_REFUSALS = (IllegalArgumentException, IllegalStateException, UnsupportedOperationException)
 _FAILURES = (UsageError, CommandError, InputError, SecurityException, RemoteException)
+_OPERATORS = frozenset({"|", ">", ">>", "&&", ";"})
 _PHONE_EXCEPTION_STATUS = 255
 _PHONE_NOT_FOUND_STATUS = 127
 
@@ -168,6 +169,9 @@ def _dispatch(context: ShellContext, words: list[str]) -> int:
     if args in (["--help"], ["-h"]):
         context.print(describe(name, COMMANDS[name]))
         return 0
+    if COMMANDS[name].reads_only and (operator := _OPERATORS.intersection(args)):
+        # logcat would take the rest of a pasted pipeline for tags, and print everything.
+        raise UsageError(f"There is no {min(operator)} here; `expect output TEXT` searches output")
     context.may_have_acted = not COMMANDS[name].reads_only
     return handler_of(name)(context, args) or 0
 
