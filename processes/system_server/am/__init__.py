@@ -1,0 +1,1 @@
+"""Processes: starting them, talking to them, ranking them and outliving them."""

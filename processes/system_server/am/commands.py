@@ -1,0 +1,40 @@
+"""Relays the user's `act`, `tap` and Back to an app, and keeps the answer for whoever waits."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import count
+
+from processes.framework.interfaces import AppCommand, CommandResult
+from processes.system_server.am.outbox import Outbox
+from processes.system_server.am.process_record import ProcessRecord
+
+
+@dataclass(slots=True)
+class PendingCommand:
+    process: ProcessRecord
+    result: CommandResult | None = None
+
+
+class Commands:
+    def __init__(self, outbox: Outbox) -> None:
+        self._outbox = outbox
+        self._ids = count(1)
+        self._pending: dict[int, PendingCommand] = {}
+
+    def send(self, process: ProcessRecord, command: AppCommand) -> PendingCommand:
+        command_id = next(self._ids)
+        pending = self._pending[command_id] = PendingCommand(process)
+        self._outbox.schedule_call(process, lambda app: app.schedule_command(command_id, command))
+        return pending
+
+    def done(self, command_id: int, uid: int, result: CommandResult) -> None:
+        pending = self._pending.get(command_id)
+        if pending is not None and pending.process.uid == uid:
+            self._pending.pop(command_id).result = result
+
+    def fail_all(self, process: ProcessRecord, what_happened: str) -> None:
+        for command_id, pending in list(self._pending.items()):
+            if pending.process is process:
+                message = f"Error: {process.name} {what_happened}"
+                self._pending.pop(command_id).result = CommandResult(1, message)

@@ -1,0 +1,39 @@
+"""What every service needs: the rules, who is calling, and a way to wait."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from binderlite import Binder, SecurityException
+from processes.framework.uids import ROOT_UID, SHELL_UID, SYSTEM_UID, app_id_of
+from processes.system_server.wm.manager import WindowManager
+from processes.system_server.wm.start.request import Caller
+
+
+class Service:
+    def __init__(self, wm: WindowManager) -> None:
+        self._wm = wm
+        self._step = wm.core.step
+        self._lock = wm.core.port.lock  # for a call that only reads
+
+    def _caller(self) -> Caller:
+        pid = Binder.get_calling_pid()
+        return Caller(Binder.get_calling_uid(), pid, self._wm.processes.with_pid(pid))
+
+    def _enforce(self, call: str, permission: str) -> None:
+        """For the shell, the system, and an app that holds the permission."""
+        uid, name = Binder.get_calling_uid(), f"android.permission.{permission}"
+        if app_id_of(uid) in (ROOT_UID, SYSTEM_UID, SHELL_UID):
+            return
+        with self._lock:
+            if self._wm.packages.check_permission(name, uid):
+                return
+        caller = f"pid={Binder.get_calling_pid()}, uid={uid}"
+        raise SecurityException(f"Permission Denial: {call}() from {caller} requires {name}")
+
+    def _wait_until(self, done: Callable[[], object]) -> None:
+        with self._lock:
+            self._wm.core.port.wait_until(lambda: bool(done()))
+
+    def _is_settled(self) -> bool:
+        return not self._wm.timers.awaited
