@@ -57,8 +57,14 @@ def python_command(module: str, function: str, *arguments: str) -> list[str]:
 
 def describe(error: BaseException) -> str:
     """One line for the user. Our own exceptions, and the system's, already read as one."""
-    ours = type(error).__module__.startswith("processes.")
-    return str(error) if ours or isinstance(error, OSError) else f"{type(error).__name__}: {error}"
+    if type(error).__module__.startswith("processes.") or isinstance(error, OSError):
+        return str(error)
+    import traceback
+
+    # A failed boot takes its log with it, so a bug has only this line to say where it is.
+    places = traceback.extract_tb(error.__traceback__)[-1:]
+    where = "".join(f" ({place.filename}, line {place.lineno})" for place in places)
+    return f"{type(error).__name__}: {error}{where}"
 
 
 def format_error(error: BaseException) -> str:

@@ -107,9 +107,9 @@ class _Records:
         self.write("crash", "E", tag, message)
 
     def event(self, tag: str, *fields: object) -> None:
-        # logcat prints a lone value without brackets.
-        text = str(fields[0]) if len(fields) == 1 else f"[{','.join(map(str, fields))}]"
-        self.write("events", "I", tag, text)
+        # As on a phone, a missing value is NULL and a lone value has no brackets.
+        text = ",".join(["NULL" if field is None else str(field) for field in fields])
+        self.write("events", "I", tag, text if len(fields) == 1 else f"[{text}]")
 
     def callback(self, component: str, name: str) -> None:
         self.write("calls", "I", component, name)

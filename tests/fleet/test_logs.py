@@ -30,14 +30,14 @@ def messages(records):
 
 def test_records_come_back_in_time_order_across_buffers(writer, reader):
     writer.log("W", "Tag", "one")
-    writer.event("am_proc_bound", 0, 12, "com.example")
+    writer.event("am_proc_bound", 0, 12, None)
     writer.callback("com.example/.Main", "onCreate")
     writer.crash("AndroidRuntime", "two\nlines")
     writer.event("lone", 7)
     records = reader.read(BUFFERS)
     assert [(each.buffer, each.priority, each.tag, each.message) for each in records] == [
         ("main", "W", "Tag", "one"),
-        ("events", "I", "am_proc_bound", "[0,12,com.example]"),
+        ("events", "I", "am_proc_bound", "[0,12,NULL]"),
         ("calls", "I", "com.example/.Main", "onCreate"),
         ("crash", "E", "AndroidRuntime", "two\nlines"),
         ("events", "I", "lone", "7"),
