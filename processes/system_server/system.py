@@ -1,8 +1,8 @@
 """system_server without its process: the services and the rules, joined to one Port.
 
-Whatever changes anything, be it a binder call, a timeout or a death, does so in a step. A step holds
-the global lock. At its end it runs what was put off, sends what is in the outbox, and wakes those
-who wait. So no app ever sees half a decision, or overtakes the log.
+Whatever changes anything, be it a binder call, a timeout or a death, does so in a step. A step
+holds the global lock. At its end it runs what was put off, sends what is in the outbox, and wakes
+those who wait. So no app ever sees half a decision, or overtakes the log.
 """
 
 from __future__ import annotations

@@ -1,1 +1,1 @@
-"""system_server's binder objects. Each checks its caller, takes a step and leaves the rest to `wm`."""
+"""system_server's binder objects. Each checks its caller, takes a step and calls on `wm`."""

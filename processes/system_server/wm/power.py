@@ -1,4 +1,4 @@
-"""The screen and the keyguard. Activities sleep while it is off, or while the keyguard covers it."""
+"""The screen and the keyguard. Activities sleep while it is off, or the keyguard covers it."""
 
 from __future__ import annotations
 

@@ -29,14 +29,16 @@ class TaskActions:
 
     def clear(self, task: Task, reason: str, *, keep_overlays: bool = False) -> None:
         """Finish every activity, root first."""
-        finishing = self._wm.finishing
         for record in task.activities.copy():
-            if record.finishing or (keep_overlays and record.task_overlay):
-                continue
-            if record.visible or record.state in (State.RESUMED, State.PAUSING, State.PAUSED):
-                finishing.finish_if_possible(record, reason)
-            else:
-                finishing.destroy_if_possible(record, reason)
+            if not (record.finishing or (keep_overlays and record.task_overlay)):
+                self.end(record, reason)
+
+    def end(self, record: ActivityRecord, reason: str) -> None:
+        """One that is out of sight needs no finish first."""
+        if record.visible or record.state in (State.RESUMED, State.PAUSING, State.PAUSED):
+            self._wm.finishing.finish_if_possible(record, reason)
+        else:
+            self._wm.finishing.destroy_if_possible(record, reason)
 
     def remove_task(self, task: Task, reason: str, *, kill_processes: bool = False) -> None:
         task.kill_processes_when_empty |= kill_processes

@@ -1,1 +1,1 @@
-"""One start, in the order to read it: `starter`, `gates`, `flags`, `task_choice`, `reuse`, `place`."""
+"""One start. Read in order: `starter`, `gates`, `flags`, `task_choice`, `reuse`, `place`."""

@@ -42,6 +42,7 @@ def place(wm: WindowManager, start: Start, record: ActivityRecord) -> Outcome:
     wm.why(why, method)
     front_before = wm.display.front_task()
     if task is not None and task.top_non_finishing() and task.user_id == record.user_id:
+        _remove_other_single_instance(wm, placement, task)
         if outcome := _recycle_task(wm, placement, task, found):
             return outcome
     outcome = _deliver_to_current_top(wm, placement)
@@ -68,6 +69,19 @@ def _check_allowed(wm: WindowManager, placement: Placement, task: Task | None) -
         wm.task_actions.remove_task(task, "bulky-task")
         why = f"{task} is past the limit of {MAX_TASK_WEIGHT} activities, and is removed"
         raise Refusal(START_ABORTED, why, _INNER)
+
+
+def _remove_other_single_instance(wm: WindowManager, placement: Placement, task: Task) -> None:
+    """Started for a result, a singleInstance lands in its caller's task, but stays single."""
+    record, source = placement.record, placement.source
+    if record.launch_mode != "singleInstance" or source is None or source.task is not task:
+        return
+    for other in wm.display.tasks:
+        if instance := other.find_activity(record.component, record.user_id):
+            if other is not task:
+                wm.why(f"There may be one {record.name} only, so that in {other} goes", _INNER)
+                wm.task_actions.end(instance, "Removes redundant singleInstance")
+            return
 
 
 def _recycle_task(

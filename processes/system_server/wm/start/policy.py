@@ -153,7 +153,7 @@ def may_use_options(wm: WindowManager, start: Start) -> None:
         why = f"Naming a task needs {_FROM_RECENTS}, which the shell has (`am start --task`)"
     elif options.lock_task and not wm.lock_task.is_allowlisted(package):
         option = "lockTaskMode=true"
-        why = f"{package} may not lock its task; `settings put global lock_task_packages` names who may"
+        why = f"{package} may not lock its task: the global setting lock_task_packages lacks it"
     else:
         return
     message = (

@@ -161,7 +161,8 @@ def _start_base_activity(wm: WindowManager, placement: Placement, task: Task, fo
     cure = "; SINGLE_TOP would deliver it" if on_top else ""
     wm.why(
         f"The intent equals the one that began {task} (flags and extras do not count), so the "
-        f"task only comes forward as it is: the intent reaches neither onCreate nor onNewIntent{cure}",
+        "task only comes forward as it is: the intent reaches neither onCreate nor "
+        f"onNewIntent{cure}",
         "Task.isSameIntentFilter",
     )
     return False

@@ -1,4 +1,4 @@
-"""Which task a start goes to: one that it names, one that is looked up, the caller's, or a new one."""
+"""Which task a start goes to: one that it names, one looked up, the caller's, or a new one."""
 
 from __future__ import annotations
 
@@ -108,8 +108,8 @@ def _find_task(wm: WindowManager, placement: Placement) -> Choice:
                 what = f"{record.name} with the same data" if is_document else record.name
                 return Choice(task, True, f"NEW_TASK finds {task}, begun by {what}", _FIND)
         if by_affinity is None and task.root_affinity == record.affinity is not None:
-            if not (is_document or task.is_document) and _is_open_to(task, record):
-                by_affinity = task
+            may_join = not (is_document or task.is_document) and _is_open_to(task, record)
+            by_affinity = task if may_join else None
     if by_affinity is not None:
         why = f"NEW_TASK finds {by_affinity}, which has {record.name}'s {_cite_affinity(record)}"
         return Choice(by_affinity, True, why, _FIND)
