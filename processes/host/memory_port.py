@@ -90,7 +90,8 @@ class MemoryProcess:
                 arguments = self._from_server(arguments[0]), *arguments[1:]
             call = partial(self._call, getattr(service, name), arguments, is_oneway)
             if is_oneway:
-                return self._port.post(queue, call)
+                self._port.post(queue, call)
+                return None
             self._port.catch_up(self._outgoing)
             return call()
 
