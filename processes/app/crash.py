@@ -5,6 +5,7 @@ Imported only when one is needed, which keeps `traceback` and its imports out of
 
 from __future__ import annotations
 
+import importlib
 import os
 import sys
 import threading
@@ -18,9 +19,11 @@ from processes.framework.interfaces import CrashInfo
 _LONGEST_TEXT = 20_000
 
 _HERE = os.path.dirname(os.path.abspath(__file__))
+_ENTRY_POINT = os.path.join(_HERE, "main.py")
 _OUR_FOLDERS = (
     _HERE + os.sep,
     os.path.join(os.path.dirname(os.path.dirname(_HERE)), "binderlite", ""),
+    os.path.join(os.path.dirname(importlib.__file__), ""),
     "<frozen importlib",
 )
 
@@ -55,7 +58,10 @@ def thread_stacks(main_thread_id: int) -> Iterator[str]:
     names[main_thread_id] = "main"
     frames = sys._current_frames()
     for ident in sorted(frames, key=lambda each: each != main_thread_id):
-        stack = "".join(traceback.format_stack(frames[ident])).rstrip()
+        calls = traceback.extract_stack(frames[ident])
+        # Below the app's entry point lie the frames of init and the zygote, inherited by the fork.
+        entry = next((at for at, call in enumerate(calls) if call.filename == _ENTRY_POINT), 0)
+        stack = "".join(traceback.format_list(calls[entry:])).rstrip()
         yield _fit(f'"{names.get(ident, ident)}" (most recent call last):\n{stack}')
 
 

@@ -26,16 +26,16 @@ class StartupProfiler:
 
     def report(self) -> None:
         """Write the profile. Allocations stay tracked, for snapshots that the app takes itself."""
-        if self._options.profile_file is not None:
-            self._write_profile(self._options.profile_file)
+        self._profile.disable()
         if self._options.track_allocation and tracemalloc.is_tracing():
             current, peak = tracemalloc.get_traced_memory()
             sites = tracemalloc.take_snapshot().statistics("lineno")[:_SITES_SHOWN]
             lines = [f"Allocations since start-up (tracemalloc): {current} B live, {peak} B peak"]
             self._recorder.log("I", _TAG, "\n  ".join([*lines, *map(str, sites)]))
+        if self._options.profile_file is not None:
+            self._write_profile(self._options.profile_file)
 
     def _write_profile(self, path: str) -> None:
-        self._profile.disable()
         try:
             self._profile.dump_stats(path)
         except OSError as error:

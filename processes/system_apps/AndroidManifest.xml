@@ -50,10 +50,11 @@
             android:excludeFromRecents="true"
             android:exported="false"
             android:theme="@android:style/Theme.DeviceDefault.Dialog.Alert" />
+        <!-- These two are put in a start's place before its caller's rights are checked. -->
         <activity
             android:name="com.android.internal.app.HeavyWeightSwitcherActivity"
             android:excludeFromRecents="true"
-            android:exported="false"
+            android:exported="true"
             android:theme="@android:style/Theme.DeviceDefault.Dialog.Alert" />
         <activity
             android:name="com.android.internal.app.InstantAppInstallerActivity"

@@ -36,11 +36,11 @@ def resumed(step):
     return next(each for each in activities if each["state"] == "RESUMED")
 
 
-def install(device, folder, source="", main_filter=LAUNCHER_FILTER):
+def install(device, folder, source="", main_filter=LAUNCHER_FILTER, *, head="", attributes=""):
     folder.mkdir()
     (folder / "AndroidManifest.xml").write_text(
         f"""<manifest xmlns:android="http://schemas.android.com/apk/res/android"
-        package="com.example.{folder.name}"><application>
+        package="com.example.{folder.name}">{head}<application {attributes}>
         <activity android:name=".Main" android:exported="true">{main_filter}</activity>
         <activity android:name=".Inner"/></application></manifest>"""
     )
@@ -145,3 +145,25 @@ def test_a_pending_intent_lends_its_makers_rights(device, tmp_path):
     install(device, tmp_path / "maker", maker)
     install(device, tmp_path / "sender", sender)
     assert resumed(ok(device, "tap com.example.maker"))["component"] == "com.example.maker/.Inner"
+
+
+def test_a_permission_review_holds_the_start_until_it_is_accepted(device, tmp_path):
+    head = """<uses-sdk android:targetSdkVersion="22"/>
+    <uses-permission android:name="android.permission.CAMERA"/>"""
+    install(device, tmp_path / "old", head=head)
+    assert resumed(ok(device, "tap com.example.old", "choose cancel"))["component"].endswith(
+        "Launcher"
+    )
+    assert "CAMERA" in ok(device, "tap com.example.old", "screen").output
+    assert "it has continue, cancel" in refusal(device, "choose yes")
+    assert resumed(ok(device, "choose continue"))["component"] == "com.example.old/.Main"
+
+
+def test_the_heavy_weight_switcher_keeps_one_app(device, tmp_path):
+    for name in ("chess", "golf"):
+        install(device, tmp_path / name, attributes='android:cantSaveState="true"')
+    step = ok(device, "tap com.example.chess", "tap com.example.golf", "choose old")
+    assert resumed(step)["component"] == "com.example.chess/.Main"
+    step = ok(device, "tap com.example.golf", "choose new")
+    assert resumed(step)["component"] == "com.example.golf/.Main"
+    assert "com.example.chess" not in str(step.tasks)
