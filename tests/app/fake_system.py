@@ -22,20 +22,10 @@ from processes.framework.servertransaction import (
     TopResumedActivityChangeItem,
 )
 from processes.framework.starts import DebugOptions
+from processes.host.scenario.expectations import CORE_CALLBACKS
 
 PACKAGE = "com.example.app"
 TOKEN = 7
-CORE = [
-    "onCreate",
-    "onStart",
-    "onResume",
-    "onPause",
-    "onStop",
-    "onRestart",
-    "onDestroy",
-    "onNewIntent",
-    "onActivityResult",
-]
 
 
 class FakeApp:
@@ -136,7 +126,7 @@ class FakeApp:
         """The core callbacks, and those named, since the last time that this was asked."""
         names = [record.message for record in self.log.read(["calls"])]
         self.log.clear(["calls"])
-        return " ".join(name for name in names if name in CORE or name in also)
+        return " ".join(name for name in names if name in CORE_CALLBACKS or name in also)
 
     def forget(self) -> FakeApp:
         self.log.clear(["calls", "events"])
