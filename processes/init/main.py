@@ -44,7 +44,7 @@ def main(request: BootRequest, caller_fd: int) -> NoReturn:
     status = 1
     try:
         # The caller's objects must never be collected here: they would close descriptors of ours.
-        # Collection stays off while we import, which makes no garbage, until there are children.
+        # Collection stays off while we import, which makes little garbage.
         gc.disable()
         gc.freeze()
         callers_streams = sys.stdin, sys.stdout, sys.stderr
@@ -90,11 +90,13 @@ def _run(request: BootRequest, caller: socket.socket) -> None:
     home = Path(request.home)
     folder, core = claim.claim(home, request.api)
     try:
-        runtime.pin_to_core(core)
         log = LogWriter(folder, "init")
         _reopen_standard_streams()
         supervisor = Supervisor(home, request.api, folder, log, caller, holder)
         preload()
+        gc.freeze()
+        gc.enable()
+        runtime.pin_to_core(core)
         supervisor.run()
     finally:
         if request.throwaway:

@@ -6,7 +6,6 @@ its group's, to nobody else.
 
 from __future__ import annotations
 
-import gc
 import os
 import signal
 from collections.abc import Callable, Iterator
@@ -41,8 +40,6 @@ class Services:
             forking.close_descriptors(max(linux.open_descriptors()) + 1, self._log.descriptors())
             linux.set_process_name(name)
             self._log.become(name)
-            gc.freeze()
-            gc.enable()
             body()
 
         pid = os.fork()

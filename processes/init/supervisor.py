@@ -11,7 +11,6 @@ system_server's READY until one of the three ends. What holds:
 
 from __future__ import annotations
 
-import gc
 import importlib
 import os
 import select
@@ -74,7 +73,6 @@ class Supervisor:
         """Returns when asked to end, and raises if the device failed; either way with no child."""
         try:
             self._start_runtime()
-            gc.enable()
             while self._running:
                 self._step()
         except DeviceError as error:

@@ -1,4 +1,4 @@
-"""One thread that waits on descriptors and an alarm, and runs what other threads post to it."""
+"""One thread that waits on descriptors and alarms, and runs what other threads post to it."""
 
 from __future__ import annotations
 
@@ -15,15 +15,15 @@ _LONGEST_SLEEP_NS = 86_400 * 10**9  # epoll takes no more than 24 days
 
 
 class EventLoop:
-    """`post` and `set_alarm` are for any thread; `watch` and `unwatch` for the loop's own."""
+    """`watch` and `unwatch` are for the loop's own thread; the rest is for any."""
 
     def __init__(self) -> None:
         self._epoll = select.epoll()
         self._handlers: dict[int, Callable[[], object]] = {}
         self._posted: deque[Callable[[], object]] = deque()
         self._mutex = threading.Lock()
-        self._alarm: tuple[int, Callable[[], None]] | None = None
-        self._wakes_at = -math.inf  # when the loop next looks at the alarm, left to itself
+        self._alarms: dict[str, tuple[int, Callable[[], None]]] = {}
+        self._wakes_at = -math.inf  # when the loop next looks at the alarms, left to itself
         self._wakeup = os.eventfd(0)
         self.watch(self._wakeup, lambda: os.eventfd_read(self._wakeup))
 
@@ -39,14 +39,18 @@ class EventLoop:
         self._posted.append(callback)
         os.eventfd_write(self._wakeup, 1)
 
-    def set_alarm(self, when_ns: int, callback: Callable[[], None]) -> None:
-        """A launch moves the alarm many times, and nearly always later: that wakes nobody."""
+    def set_alarm(self, when_ns: int, callback: Callable[[], None], name: str = "") -> None:
+        """Replace the alarm of that name. Moving it later, the usual case, wakes nobody."""
         with self._mutex:
-            self._alarm = when_ns, callback
+            self._alarms[name] = when_ns, callback
             if when_ns >= self._wakes_at:
                 return
             self._wakes_at = -math.inf
         os.eventfd_write(self._wakeup, 1)
+
+    def cancel_alarm(self, name: str) -> None:
+        with self._mutex:
+            self._alarms.pop(name, None)
 
     def run(self) -> NoReturn:
         while True:
@@ -57,16 +61,17 @@ class EventLoop:
                 self._posted.popleft()()
 
     def _ring_alarm(self) -> float | None:
-        """Ring it if it is due. Gives the seconds that the loop may sleep."""
+        """Ring the earliest if it is due. Gives the seconds that the loop may sleep."""
         with self._mutex:
-            if self._alarm is None:
+            if not self._alarms:
                 self._wakes_at = math.inf
                 return None
-            when_ns, callback = self._alarm
+            name, (when_ns, callback) = min(self._alarms.items(), key=lambda each: each[1][0])
             remaining = when_ns - monotonic_ns()
             if remaining > 0:
                 self._wakes_at = when_ns
                 return min(remaining, _LONGEST_SLEEP_NS) / 1e9
-            self._alarm, self._wakes_at = None, -math.inf
+            del self._alarms[name]
+            self._wakes_at = -math.inf
         callback()
         return 0

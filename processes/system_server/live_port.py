@@ -26,6 +26,9 @@ from processes.system_server.port import ProcessStart
 from processes.system_server.usap_pool import UsapPool
 from processes.system_server.zygote_process import ZygoteProcess
 
+_REFILL = "refill"
+_REFILL_DELAY_NS = 20_000_000  # long enough for the user to have had the last command's answer
+
 
 class LivePort:
     def __init__(self, socket_dir: Path, recorder: Recorder) -> None:
@@ -53,6 +56,7 @@ class LivePort:
         threading.Thread(target=self.loop.run, name="ActivityManager", daemon=True).start()
 
     def start_process(self, start: ProcessStart, on_pid: Callable[[int], None]) -> None:
+        self.loop.cancel_alarm(_REFILL)
         self._attach_to = f"am={self._handle_for(start.activity_manager)}"
         arguments = ZygoteArguments(
             start.uid,
@@ -83,8 +87,12 @@ class LivePort:
         self.loop.post(self._pool.empty_if_disabled)
 
     def on_settled(self) -> None:
+        """As on Android, an empty pool is refilled at once, and any other after a quiet spell."""
         if self._attach_to and self._pool.wants_refill():
-            self.loop.post(partial(self._pool.refill, self._fork_pool_member))
+            when_ns = monotonic_ns() + (0 if self._pool.is_empty() else _REFILL_DELAY_NS)
+            self.loop.set_alarm(
+                when_ns, partial(self._pool.refill, self._fork_pool_member), _REFILL
+            )
 
     def wait_until(self, done: Callable[[], bool]) -> None:
         while not done():

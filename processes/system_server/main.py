@@ -11,7 +11,7 @@ from typing import NoReturn
 from binderlite import ProcessState, ServiceManager, prepare
 from processes.framework import forking, init_protocol, runtime
 from processes.framework.binder_trace import trace_calls
-from processes.framework.interfaces import IDevice
+from processes.framework.interfaces import IDevice, IDeviceListener
 from processes.framework.logs import LogWriter
 from processes.framework.uids import SYSTEM_UID
 from processes.system_server import watchdog
@@ -25,7 +25,7 @@ _MAX_BINDER_THREADS = 31
 def preload() -> None:
     """What every system_server forked from this process would otherwise do for itself."""
     builtin_packages()
-    prepare(IDevice)
+    prepare(IDevice, IDeviceListener)
 
 
 def main(socket_dir: Path, home: Path, api: int, log: LogWriter) -> NoReturn:

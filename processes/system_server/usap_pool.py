@@ -2,7 +2,7 @@
 
 A member connects to the pool's socket once it has nothing more to prepare. A start is one message
 on that connection, and closing it unused tells the member to leave. Everything here runs on the
-loop's thread, except `take` and `wants_refill`.
+loop's thread, except `take` and the two questions.
 """
 
 from __future__ import annotations
@@ -54,6 +54,9 @@ class UsapPool:
 
     def wants_refill(self) -> bool:
         return self.enabled and self._unborn + len(self._members) < protocol.USAP_POOL_SIZE
+
+    def is_empty(self) -> bool:
+        return not (self._unborn or self._members)
 
     def refill(self, fork: Callable[[], None]) -> None:
         """`fork` asks for one member, whose pid is then given to `on_forked`."""

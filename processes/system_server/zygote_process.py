@@ -7,8 +7,10 @@ from collections import deque
 from collections.abc import Callable
 from pathlib import Path
 from time import monotonic_ns
+from typing import Any
 
 import zmq
+from zmq import backend
 
 from processes.framework import zygote_protocol as protocol
 from processes.system_server.event_loop import EventLoop
@@ -23,10 +25,10 @@ class ZygoteProcess:
         self._loop = loop
         self._mutex = threading.Lock()  # a ZeroMQ socket is for one thread at a time
         self._unanswered: deque[tuple[int, Callable[[int], None]]] = deque()
-        self._socket = zmq.Context().socket(zmq.DEALER)
-        self._socket.setsockopt(zmq.SNDHWM, 0)
+        self._socket: Any = backend.Socket(backend.Context(), zmq.DEALER)
+        self._socket.set(zmq.SNDHWM, 0)
         self._socket.connect(f"ipc://{socket_dir}/{protocol.ZYGOTE_SOCKET}")
-        loop.watch(int(self._socket.getsockopt(zmq.FD)), self._receive)
+        loop.watch(int(self._socket.get(zmq.FD)), self._receive)
 
     def request(self, request: bytes, on_pid: Callable[[int], None]) -> None:
         with self._mutex:
@@ -43,7 +45,7 @@ class ZygoteProcess:
             return self._unanswered[0][0] if self._unanswered else None
 
     def _has_answer(self) -> bool:
-        return bool(int(self._socket.getsockopt(_EVENTS)) & _POLLIN)
+        return bool(int(self._socket.get(_EVENTS)) & _POLLIN)
 
     def _receive(self) -> None:
         while True:

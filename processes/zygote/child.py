@@ -23,6 +23,7 @@ from processes.framework.binder_trace import trace_calls
 from processes.framework.logs import LogWriter
 from processes.framework.uids import ROOT_UID
 from processes.framework.zygote_protocol import ZygoteArguments
+from processes.zygote.rehearsal import rehearse
 
 APP = "processes.app.main"
 
@@ -75,6 +76,7 @@ class Child:
         binders = [state.binder_for(word[3:]) for word in entry_args if word.startswith("am=")]
         for binder in binders:
             binder.ping_binder()
+        rehearse()
         request = b""
         with socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET) as pool, suppress(OSError):
             pool.connect(f"{self._socket_dir}/{protocol.USAP_POOL_SOCKET}")

@@ -10,6 +10,7 @@
 
 from __future__ import annotations
 
+import functools
 import gc
 import importlib
 import os
@@ -17,22 +18,32 @@ import select
 import signal
 from pathlib import Path
 from time import monotonic_ns
+from typing import Any
 
 import zmq
+from zmq import backend
 
 from processes.framework import forking, linux
 from processes.framework import zygote_protocol as protocol
 from processes.framework.logs import LogWriter
 from processes.zygote.child import APP, Child
+from processes.zygote.rehearsal import rehearse
 
 SYSTEM_SERVER = "processes.system_server.main"
 
+_POLLIN, _MORE = int(zmq.POLLIN), int(zmq.SNDMORE)
+_poll: Any = backend.zmq_poll
+_REHEARSALS = 10  # CPython 3.11 adapts a function on its eighth call
 _SPARE_DESCRIPTORS = 256  # more than the zygote has open, apart from one for each child
 
 
+@functools.cache
 def preload() -> None:
+    """Once is enough: the host may have done it before it forked init."""
     for module in (APP, SYSTEM_SERVER):
         importlib.import_module(module).preload()
+    for _ in range(_REHEARSALS):
+        rehearse()
 
 
 def main(socket_dir: Path, home: Path, api: int, log: LogWriter) -> None:
@@ -58,9 +69,9 @@ class Zygote:
         self._child = Child(socket_dir, log)
         self._children: dict[int, int] = {}  # pidfd to pid
         self._deaths = select.epoll()
-        self._context = zmq.Context()
-        self._socket = self._context.socket(zmq.ROUTER)
-        self._socket.setsockopt(zmq.MAXMSGSIZE, 2 * protocol.MAX_REQUEST_BYTES)
+        self._context = backend.Context()
+        self._socket: Any = backend.Socket(self._context, zmq.ROUTER)
+        self._socket.set(zmq.MAXMSGSIZE, 2 * protocol.MAX_REQUEST_BYTES)
         self._socket.bind(f"ipc://{socket_dir}/{protocol.ZYGOTE_SOCKET}")
 
     def fork_system_server(self, home: Path, api: int) -> int:
@@ -77,18 +88,26 @@ class Zygote:
         return pid
 
     def serve(self, system_server: int) -> None:
-        poller = zmq.Poller()
-        poller.register(self._socket, zmq.POLLIN)
-        poller.register(self._deaths.fileno(), zmq.POLLIN)
+        """A fork makes every page read-only again, so this loop keeps to pyzmq's thin layer."""
+        sources = [(self._socket, _POLLIN), (self._deaths.fileno(), _POLLIN)]
         while True:
-            for source, _ in poller.poll():
+            for source, _ in _poll(sources, -1):
                 if source is self._socket:
-                    *sender, request = self._socket.recv_multipart()
-                    self._socket.send_multipart([*sender, self._answer(request)])
+                    self._serve_request()
                 elif system_server in self._reap():
                     reason = f"Exit zygote because system server (pid {system_server}) has ended"
                     self._log.log("E", "Zygote", reason)
                     return
+
+    def _serve_request(self) -> None:
+        socket = self._socket
+        frames = [socket.recv(0, False)]
+        while frames[-1].more:
+            frames.append(socket.recv(0, False))
+        reply = self._answer(frames.pop().bytes)
+        for sender in frames:
+            socket.send(sender.bytes, _MORE)
+        socket.send(reply)
 
     def _answer(self, request: bytes) -> bytes:
         try:

@@ -80,10 +80,17 @@ def test_the_pool_serves_a_start_refills_falls_back_and_empties(device):
         run(device, "settings put global usap_pool_enabled 0")
 
 
-def test_a_forked_app_has_far_less_private_memory_than_a_fresh_interpreter(device):
-    forked = psutil.Process(cold_start(device)).memory_full_info().uss
+def test_a_forked_app_has_far_less_private_memory_than_a_fresh_interpreter(device, tmp_path):
+    def private_memory():
+        step = run(device, "am start -S -n com.example.noisy/.Main")
+        return psutil.Process(step.tasks[0]["activities"][0]["pid"]).memory_full_info().uss
+
+    (tmp_path / "AndroidManifest.xml").write_text(NOISY_MANIFEST)  # With no code, it is plain.
+    run(device, ["install", str(tmp_path)])
+    forked = private_memory()
     run(device, "settings put global zygote_enabled 0")
-    assert forked < 0.5 * psutil.Process(cold_start(device)).memory_full_info().uss
+    assert forked < 0.5 * private_memory()
+    cold_start(device)
 
 
 def test_descriptors_stay_flat_over_launches(device):
