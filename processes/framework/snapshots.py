@@ -126,3 +126,4 @@ class LaunchRecord:
     fully_drawn_ns: int  # 0 if not reported
     marks: dict[str, int]  # when it passed: placed, paused, forked, attached, scheduled
     why: list[str]
+    settled_ns: int = 0  # 0 while something that it set off is outstanding

@@ -76,10 +76,10 @@ def why(context: ShellContext, args: list[str]) -> None:
     if launch is None:
         raise CommandError("Nothing has been started yet; try `tap PKG` first")
     style = Style(context.styled)
-    context.print(style(_headline(launch), "bold"), *(style(f"- {each}") for each in launch.why))
+    context.print(style(headline(launch), "bold"), *(style(f"- {each}") for each in launch.why))
 
 
-def _headline(launch: LaunchRecord) -> str:
+def headline(launch: LaunchRecord) -> str:
     result = _RESULT_NAMES.get(launch.result, f"result {launch.result}")
     if launch.component is None:
         return f"Not started: {result}"

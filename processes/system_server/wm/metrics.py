@@ -114,6 +114,8 @@ class Metrics:
         for launch in self._undrawn.copy():
             launch.timed_out = launch.awaiting is not None and launch.awaiting.visible
             self._end(launch)
+        if self.last is not None and not self.last.record.settled_ns:
+            self.last.record.settled_ns = self._now()
 
     def _end(self, launch: Launch) -> None:
         launch.awaiting = None

@@ -1,0 +1,1 @@
+"""Traces: `capture` picks the records, `model` makes spans of them, and the rest draw those."""
