@@ -99,7 +99,7 @@ class Incoming:
         peer, call_id = call[0], call[3]
         try:
             status, reply = self._run(call, 0)
-        except KeyboardInterrupt:
+        except BaseException:
             self._reply(peer, call_id, frames.FAILED, Parcel(["the call was interrupted"]))
             raise
         try:
@@ -145,8 +145,8 @@ class Incoming:
                 raise RemoteException(f"{target!r} does not know this code")
             return frames.UNKNOWN_CODE, Parcel()
         except BaseException as error:
-            if isinstance(error, KeyboardInterrupt) and not flags and _on_main_thread():
-                raise
+            if not isinstance(error, Exception) and _on_main_thread():
+                raise  # Ctrl-C or an exit, in a nested call: it is meant for the program
             return self._failure(error, data.label or f"transaction {code}", oneway=bool(flags))
         finally:
             caller.token, caller.chain = outer

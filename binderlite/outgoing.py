@@ -202,8 +202,7 @@ class Outgoing:
             self._driver.incoming.answer(call)
             with self._lock:
                 self._attend(waiter)
-                if waiter.reply or waiter.nested:
-                    waiter.wake()
+                waiter.wake()  # whatever came meanwhile has signalled already
 
     @staticmethod
     def _sleep(waiter: _Waiter, timeout: float | None) -> list[tuple[int, int]]:
