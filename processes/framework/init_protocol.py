@@ -17,6 +17,7 @@ _MAX_TEXT = 8000
 # Questions, each followed by its arguments.
 READY = "ready"  # text: the sender is serving
 FAILED = "failed"  # text: why the sender is about to exit
+ALIVE = "alive"  # system_server's watchdog is running; not answered
 WAIT = "wait"  # answered with how many times the runtime has come up, once it is up
 START = "start"  # name, module, arguments: answered with the service's READY text
 # Answers, each followed by one value.
@@ -45,6 +46,14 @@ def receive_answer(connection: socket.socket, if_gone: str) -> Any:
     if kind != OK:
         raise DeviceError(value)
     return value
+
+
+def tell(socket_dir: Path, *words: object) -> None:
+    """Never waits, and never fails: init may be stopped."""
+    with socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET) as connection, suppress(OSError):
+        connection.setblocking(False)
+        connection.connect(f"{socket_dir}/{INIT_SOCKET}")
+        send(connection, *words)
 
 
 def ask(socket_dir: Path, *question: object, timeout: float | None = None) -> Any:

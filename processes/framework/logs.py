@@ -50,8 +50,8 @@ _BY_TIME = attrgetter("time_ns")
 class LogRecord(NamedTuple):
     """In `calls`, tag is the component and message the callback.
 
-    In `trace`, tag is span, instant, async, binder-out, binder-in, thread or process, message is
-    the name, and time_ns is the start. In `events`, message is already `[a,b]`.
+    In `trace`, tag is span, instant, async, message, binder-out, binder-in, thread or process,
+    message is the name, and time_ns is the start. In `events`, message is already `[a,b]`.
     """
 
     buffer: str
@@ -62,7 +62,7 @@ class LogRecord(NamedTuple):
     tag: str
     message: str
     duration_ns: int = 0
-    flow: int = 0  # shared by a binder call's two ends
+    flow: int = 0  # shared by a binder call's two ends; a span's start_seq; a message's posted_ns
 
 
 class LogSource(Protocol):
@@ -114,8 +114,11 @@ class _Records:
     def callback(self, component: str, name: str) -> None:
         self.write("calls", "I", component, name)
 
-    def span(self, name: str, start_ns: int) -> None:
-        self.write("trace", "V", "span", name, start_ns)
+    def span(self, name: str, start_ns: int, start_seq: int = 0) -> None:
+        self.write("trace", "V", "span", name, start_ns, start_seq)
+
+    def message(self, name: str, start_ns: int, posted_ns: int) -> None:
+        self.write("trace", "V", "message", name, start_ns, posted_ns)
 
     def instant(self, name: str) -> None:
         self.write("trace", "V", "instant", name)

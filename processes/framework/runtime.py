@@ -61,6 +61,11 @@ def timeout_multiplier() -> float:
     return multiplier
 
 
+def watchdog_timeout() -> float:
+    """How many seconds system_server may be stuck for."""
+    return 60 * timeout_multiplier()
+
+
 def pinning_enabled() -> bool:
     """Whether a device keeps its processes on one core. BINDERLITE_PIN=0 turns that off."""
     return os.environ.get("BINDERLITE_PIN", "1").lower() not in ("0", "false", "no", "off")

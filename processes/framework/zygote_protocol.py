@@ -43,6 +43,12 @@ class ZygoteArguments(NamedTuple):
     fresh_interpreter: bool = False  # exec a new Python after the fork, as a wrapper would
     usap: bool = False
 
+    @property
+    def start_seq(self) -> int:
+        """0 if it is not for an app."""
+        name, _, number = "".join(self.entry_args[:1]).partition("=")
+        return int(number[:_MAX_DIGITS]) if name == "seq" and number.isdecimal() else 0
+
     def to_list(self) -> list[str]:
         if self.usap:
             return ["--fork-usap", *self.entry_args]

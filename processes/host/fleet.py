@@ -101,6 +101,7 @@ def find(home: Path | str) -> Fleet:
     home = Path(os.path.realpath(home))
     holder = claim.holder_of(runtime.socket_dir(home))
     if holder is None:
+        claim.remove_if_abandoned(runtime.socket_dir(home))
         raise DeviceError(f"no device is booted in {home}; `binderlite boot` starts one")
     if holder.pid <= 0:
         raise DeviceError(f"the device in {home} was booted in another container")
@@ -177,8 +178,9 @@ def _spawn_init(request: str, caller_fd: int) -> int:
 
     command = forking.python_command("processes.init.main", "main_in_fresh_interpreter", request)
     actions = [(os.POSIX_SPAWN_DUP2, caller_fd, CALLER_FD)]
-    # Away from the terminal from the start: Ctrl-C is the caller's to handle.
-    return os.posix_spawn(command[0], command, os.environ, file_actions=actions, setsid=True)
+    # Ctrl-C while the interpreter starts must not print a second traceback.
+    held = [signal.SIGINT]
+    return os.posix_spawn(command[0], command, os.environ, file_actions=actions, setsigmask=held)
 
 
 def _abandon_boot(connection: socket.socket, child: int, home: Path) -> None:

@@ -61,8 +61,7 @@ def main(request: BootRequest, caller_fd: int) -> NoReturn:
 
 def _detach(caller_fd: int, *, tied: bool) -> socket.socket:
     """Keep nothing of the caller's: terminal, pipes, folder or signal handlers."""
-    if os.getsid(0) != os.getpid():
-        os.setsid()
+    os.setsid()
     if not tied and os.fork():
         os._exit(0)
     os.chdir("/")

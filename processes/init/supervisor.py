@@ -165,7 +165,8 @@ class Supervisor:
         # The zygote sees this death too, but it may be stopped.
         self._watch(pidfd, partial(self._on_runtime_down, "system_server ended"))
         self._system_server = system_server, pidfd
-        self._alarm, self._up_since, self._failed_restarts = None, time.monotonic(), 0
+        self._up_since, self._failed_restarts = time.monotonic(), 0
+        self._expect_life()
         self._boots += 1
         if self._boots == 1:
             self._unwatch(self._caller.fileno())
@@ -197,6 +198,23 @@ class Supervisor:
         self._alarm = now + self._delay, self._start_runtime
         self._delay = min(2 * self._delay, _LONGEST_DELAY)
 
+    def _expect_life(self) -> None:
+        """The watchdog cannot end a process in which no thread runs, so init watches over it.
+
+        The wait is in two parts: if the whole fleet was frozen, the second is still to come.
+        """
+        seconds = runtime.watchdog_timeout()
+
+        def give_up() -> None:
+            subject = f"no thread has run for {seconds:g} s"
+            self._log.log("W", "Watchdog", f"*** WATCHDOG KILLING SYSTEM PROCESS: {subject}")
+            self._on_runtime_down("system_server hung")
+
+        def last_chance() -> None:
+            self._alarm = time.monotonic() + seconds / 4, give_up
+
+        self._alarm = time.monotonic() + seconds * 3 / 4, last_chance
+
     def _is_up(self) -> bool:
         """Ask the kernel: whoever has just killed a process must not be told that all is well."""
         if self._system_server is None:
@@ -222,6 +240,10 @@ class Supervisor:
             case [protocol.READY | protocol.FAILED as kind, str(text)]:
                 self._on_report(linux.peer_pid(connection), kind == protocol.READY, text)
                 _answer_all([connection], protocol.OK, None)
+            case [protocol.ALIVE]:
+                if self._system_server and self._system_server[0] == linux.peer_pid(connection):
+                    self._expect_life()
+                connection.close()
             case _:
                 _answer_all([connection], protocol.ERROR, "init does not understand that")
 

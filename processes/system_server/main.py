@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import threading
+from functools import partial
 from pathlib import Path
 from time import monotonic_ns
 from typing import NoReturn
@@ -14,10 +15,10 @@ from processes.framework.binder_trace import trace_calls
 from processes.framework.interfaces import IDevice, IDeviceListener
 from processes.framework.logs import LogWriter
 from processes.framework.uids import SYSTEM_UID
-from processes.system_server import watchdog
 from processes.system_server.live_port import LivePort
 from processes.system_server.pm.manager import builtin_packages
 from processes.system_server.system import System
+from processes.system_server.watchdog import Watchdog
 
 _MAX_BINDER_THREADS = 31
 
@@ -47,7 +48,8 @@ def main(socket_dir: Path, home: Path, api: int, log: LogWriter) -> NoReturn:
     log.event("boot_progress_enable_screen", monotonic_ns() // 1_000_000)
     log.span("StartServices", start)
     init_protocol.ask(socket_dir, init_protocol.READY, "")
-    watchdog.Watchdog(port, watchdog.TIMEOUT * runtime.timeout_multiplier()).run()
+    heartbeat = partial(init_protocol.tell, socket_dir, init_protocol.ALIVE)
+    Watchdog(port, runtime.watchdog_timeout(), heartbeat).run()
 
 
 def _die_with_any_thread(log: LogWriter) -> None:

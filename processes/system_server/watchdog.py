@@ -5,12 +5,11 @@ from __future__ import annotations
 import os
 import sys
 import threading
-import time
+from collections.abc import Callable
 from typing import NoReturn
 
 from processes.system_server.live_port import LivePort
 
-TIMEOUT = 60.0
 EXIT_STATUS = 10
 
 
@@ -20,13 +19,15 @@ class Watchdog:
     One is not enough: a machine that was suspended, or a process that was stopped, gives one.
     """
 
-    def __init__(self, port: LivePort, timeout: float) -> None:
+    def __init__(self, port: LivePort, timeout: float, heartbeat: Callable[[], None]) -> None:
+        """`heartbeat` tells init, after each wait, that the watchdog itself still runs."""
+        self._heartbeat = heartbeat
         self._port = port
         self._half = timeout / 2
 
     def run(self) -> NoReturn:
         while True:
-            time.sleep(self._half)
+            self._wait(threading.Event())
             if subject := self.check():
                 self._kill(subject)
 
@@ -40,18 +41,23 @@ class Watchdog:
                 answered.set()
 
         self._port.loop.post(probe)
-        if not answered.wait(self._half):
+        if not self._wait(answered):
             self._port.recorder.log("I", "Watchdog", "WAITED_HALF")
-            if not answered.wait(self._half):
+            if not self._wait(answered):
                 return self._blame()
         if unanswered_fork is not None:
             for _ in range(2):
                 if self._port.zygote.waiting_since() != unanswered_fork:
                     return None
-                time.sleep(self._half)
+                self._wait(threading.Event())
             if self._port.zygote.waiting_since() == unanswered_fork:
                 return "Blocked waiting for the zygote to answer"
         return None
+
+    def _wait(self, event: threading.Event) -> bool:
+        happened = event.wait(self._half)
+        self._heartbeat()
+        return happened
 
     def _blame(self) -> str:
         if not self._port.lock.acquire(blocking=False):

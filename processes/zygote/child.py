@@ -45,7 +45,7 @@ class Child:
             else:
                 self._take_name(arguments.nice_name)
                 state = self._start_binder(arguments.uid)
-                self._log.span("PostFork", start_ns)
+                self._log.span("PostFork", start_ns, arguments.start_seq)
                 self._app_main(arguments.entry_args, self._log, state)
         except BaseException as error:
             heading = f"FATAL EXCEPTION: main\nProcess: {arguments.nice_name}, PID: {os.getpid()}"
@@ -87,7 +87,7 @@ class Child:
         arguments = protocol.parse_arguments(protocol.decode_request(request))
         self._take_name(arguments.nice_name)
         state.uid = arguments.uid
-        self._log.span("PostFork", start_ns)
+        self._log.span("PostFork", start_ns, arguments.start_seq)
         self._app_main(arguments.entry_args, self._log, state)
 
 

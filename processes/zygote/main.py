@@ -112,7 +112,7 @@ class Zygote:
     def _answer(self, request: bytes) -> bytes:
         try:
             arguments = protocol.parse_arguments(protocol.decode_request(request))
-            pid = self._fork()
+            pid = self._fork(arguments.start_seq)
         except (protocol.ZygoteProtocolError, OSError) as error:
             self._log.log("E", "Zygote", f"Request refused: {error}")
             return protocol.encode_reply(-1)
@@ -120,7 +120,7 @@ class Zygote:
             self._child.run(arguments, monotonic_ns())
         return protocol.encode_reply(pid, arguments.fresh_interpreter)
 
-    def _fork(self) -> int:
+    def _fork(self, start_seq: int = 0) -> int:
         start = monotonic_ns()
         pid = forking.fork_beside_zeromq()
         if pid == 0:
@@ -135,7 +135,7 @@ class Zygote:
             raise
         self._children[pidfd] = pid
         self._deaths.register(pidfd, select.EPOLLIN)
-        self._log.span("fork", start)
+        self._log.span("fork", start, start_seq)
         return pid
 
     def _reap(self) -> list[int]:

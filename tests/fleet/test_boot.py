@@ -14,6 +14,7 @@ import pytest
 from processes.framework import runtime
 from processes.framework.runtime import DeviceError
 from processes.host import fleet as fleets
+from processes.init import claim
 from tests.fleet.support import LAUNCHER, ending, pids
 
 
@@ -88,9 +89,8 @@ def test_a_pid_left_on_disk_gets_nobody_signalled(home):
     with subprocess.Popen(["cat"], stdin=subprocess.PIPE) as bystander:
         folder.mkdir(0o700)
         (folder / "lock").write_text(f"{bystander.pid} {bystander.pid}\n")
-        with pytest.raises(DeviceError, match="no device is booted"):
-            fleets.find(home)
-        fleets.Fleet(home, fleets.claim.Holder(bystander.pid, 34, None)).shutdown()
+        assert claim.holder_of(folder) is None
+        fleets.Fleet(home, claim.Holder(bystander.pid, 34, None)).shutdown()
     assert bystander.returncode == 0
     assert not folder.exists()
 

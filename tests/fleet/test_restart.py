@@ -12,6 +12,7 @@ import pytest
 from processes.framework.logs import LogReader
 from processes.framework.runtime import DeviceError
 from processes.host import Device
+from processes.host import fleet as fleets
 from processes.system_server.watchdog import Watchdog
 from tests.fleet.support import LAUNCHER, NOTES, NOTES_FOLDER, await_line, ending, pids, run
 
@@ -45,6 +46,19 @@ def test_a_runtime_that_cannot_come_back_is_tried_ever_more_slowly_and_given_up(
         assert not fleet.socket_dir.exists()
 
 
+def test_a_system_server_in_which_no_thread_runs_is_replaced(tmp_path, monkeypatch):
+    monkeypatch.setenv("BINDERLITE_TIMEOUT_MULTIPLIER", "0.025")
+    fleet = fleets.boot(tmp_path, tied=True)
+    try:
+        stuck = pids(fleet)["system_server"]
+        with ending([stuck]):
+            os.kill(stuck, signal.SIGSTOP)
+        assert "no thread has run for 1.5 s" in await_line(fleet, "WATCHDOG KILLING").message
+        assert fleet.wait_until_ready() > 1
+    finally:
+        fleet.shutdown()
+
+
 @pytest.mark.parametrize(
     ("unanswered_fork", "verdict"), [(None, None), (1, "Blocked waiting for the zygote to answer")]
 )
@@ -54,7 +68,7 @@ def test_the_watchdog_passes_a_live_system_unless_the_zygote_is_silent(unanswere
         loop=SimpleNamespace(post=lambda probe: probe()),
         zygote=SimpleNamespace(waiting_since=lambda: unanswered_fork),
     )
-    assert Watchdog(port, 0.02).check() == verdict
+    assert Watchdog(port, 0.02, lambda: None).check() == verdict
 
 
 def test_the_watchdog_ends_the_process_and_logs_every_stack(tmp_path):
@@ -69,7 +83,7 @@ def test_the_watchdog_ends_the_process_and_logs_every_stack(tmp_path):
         "def deadlock():\n"
         "    with port.lock: held.set(); threading.Event().wait()\n"
         "threading.Thread(target=deadlock, name='culprit').start(); held.wait()\n"
-        "Watchdog(port, 0.02).run()"
+        "Watchdog(port, 0.02, lambda: None).run()"
     )
     ended = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, timeout=30)
     assert ended.returncode == 10
