@@ -41,6 +41,10 @@ ONEWAY_WINDOW: Final = 16 * 1024 * 1024
 ONEWAY_OVERHEAD: Final = 256
 CREDIT_STEP: Final = 256 * 1024
 
+# A call's id is its sender's pid above a serial number: unique on the machine, and small enough
+# for a JavaScript number.
+SERIAL_BITS: Final = 30
+
 # An address names one process for ever: its pid, and a moment at which it had that pid.
 _ADDRESS = re.compile(r"([1-9][0-9]{0,6})\.([0-9a-f]{1,16})")
 MAX_ADDRESS: Final = 24

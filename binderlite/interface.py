@@ -34,6 +34,10 @@ def oneway(method: _Function) -> _Function:
     return method
 
 
+def is_oneway(method: object) -> bool:
+    return getattr(method, "_oneway", False)
+
+
 class _Method:
     def __init__(self, interface: type, function: Any, code: int) -> None:
         self.interface = interface
@@ -41,7 +45,7 @@ class _Method:
         self.code = code
         self.name: str = function.__name__
         self.label = f"{interface.__name__}.{self.name}"
-        self.flags = FLAG_ONEWAY if getattr(function, "_oneway", False) else 0
+        self.flags = FLAG_ONEWAY if is_oneway(function) else 0
         compiled = function.__code__
         self.parameters: tuple[str, ...] = compiled.co_varnames[1 : compiled.co_argcount]
         declared = function.__annotations__
@@ -85,7 +89,7 @@ class IInterface(ABC):  # noqa: B024 (its subclasses declare the abstract method
         for name, member in vars(cls).items():
             if getattr(member, "__isabstractmethod__", False):
                 functions[name] = member
-            elif getattr(member, "_oneway", False):
+            elif is_oneway(member):
                 raise TypeError(f"{cls.__name__}.{name}: @oneway goes with @abstractmethod")
         cls.descriptor = descriptor
         cls._methods = {

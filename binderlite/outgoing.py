@@ -26,7 +26,7 @@ from typing import TYPE_CHECKING
 from binderlite import frames, wire
 from binderlite.binder import FLAG_ONEWAY, IBinder
 from binderlite.exceptions import DeadObjectException, RemoteException, TransactionTooLargeException
-from binderlite.frames import HEADER
+from binderlite.frames import HEADER, SERIAL_BITS
 from binderlite.identity import current
 from binderlite.parcel import Parcel
 from binderlite.peer import Peer
@@ -46,8 +46,6 @@ _FAILURES: dict[int, type[RemoteException]] = {
 }
 # A peer that has never answered and still has no socket after this long has left binder.
 _FIRST_CONTACT = 5.0
-# With the pid above them, ids are unique on the machine and fit a JavaScript number.
-_SERIAL_BITS = 30
 _serials = itertools.count(1)
 
 
@@ -80,7 +78,7 @@ class Outgoing:
         self._lock = driver.lock
         self._pool = driver.pool
         self._board = driver.board
-        self._id_base = os.getpid() << _SERIAL_BITS
+        self._id_base = os.getpid() << SERIAL_BITS
         self._waiters: dict[int, _Waiter] = {}
         self._chains: dict[int, _Waiter] = {}  # the innermost waiter of each
 
@@ -95,7 +93,7 @@ class Outgoing:
             raise TransactionTooLargeException(frames.too_large("data", size))
         if not 0 <= code <= 0xFFFFFFFF:
             raise ValueError(f"transaction code {code} is out of range")
-        call_id = self._id_base | next(_serials) % (1 << _SERIAL_BITS)
+        call_id = self._id_base | next(_serials) % (1 << SERIAL_BITS)
         try:
             if flags & FLAG_ONEWAY:
                 self._send_oneway(peer, target, code, call_id, payload, data.binders)
@@ -119,7 +117,7 @@ class Outgoing:
 
     def sync(self, peer: Peer, deadline: float) -> bool:
         """Whether the peer has read all that we sent it, or died, by the deadline."""
-        call_id = self._id_base | next(_serials) % (1 << _SERIAL_BITS)
+        call_id = self._id_base | next(_serials) % (1 << SERIAL_BITS)
         try:
             reply = self._call(
                 _Waiter(peer, call_id, call_id), frames.SYNC, 0, 0, b"", [], deadline

@@ -52,10 +52,14 @@ class ApplicationThread(IApplicationThread):
 
     def bind_application(self, data: AppBindData) -> None:
         self._main.post(lambda: self._main.prepare_to_bind(data))
-        self._main.post_counted(lambda: self._main.handle_bind_application(data))
+        self._main.send_message(
+            "BIND_APPLICATION", lambda: self._main.handle_bind_application(data)
+        )
 
     def schedule_transactions(self, transactions: list[ClientTransaction]) -> None:
-        self._main.post_counted(lambda: self._main.handle_transactions(transactions))
+        self._main.send_message(
+            "EXECUTE_TRANSACTION", lambda: self._main.handle_transactions(transactions)
+        )
 
     def schedule_command(self, command_id: int, command: AppCommand) -> None:
         self._main.post_counted(lambda: self._main.handle_command(command_id, command))
@@ -122,6 +126,19 @@ class ActivityThread:
 
     def post_counted(self, work: Work) -> None:
         self.post(lambda: self._run_counted(work))
+
+    def send_message(self, what: str, work: Work) -> None:
+        """As `post_counted`, and the trace shows the hop. `what` is a name of ActivityThread.H."""
+        posted = monotonic_ns()
+
+        def handle_message() -> None:
+            start = monotonic_ns()
+            try:
+                work()
+            finally:
+                self.recorder.message(f"handleMessage:{what}", start, posted)
+
+        self.post_counted(handle_message)
 
     def send_activity_result(self, token: int, result: ResultInfo) -> None:
         """Deliver a result that never left this process."""

@@ -59,9 +59,11 @@ class Instrumentation:
         """Start with no regard to monitors. Returns the START_ code, or raises for a fatal one."""
         start = monotonic_ns()
         _prepare(request, sender)
-        with self._process.system_call:
-            code = self._process.activity_task.start_activity(request)
-        self._process.recorder.span("execStartActivity", start)
+        try:
+            with self._process.system_call:
+                code = self._process.activity_task.start_activity(request)
+        finally:
+            self._process.recorder.span("execStartActivity", start)
         check_start_activity_result(code, request.intent, self._process.behaviour)
         return code
 

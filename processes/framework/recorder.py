@@ -20,8 +20,14 @@ class Recorder(Protocol):
     def callback(self, component: str, name: str) -> None:
         """An activity (by its short component) is entering a callback, under Android's name."""
 
-    def span(self, name: str, start_ns: int) -> None:
-        """A trace slice on this thread, from `start_ns` (`time.monotonic_ns`) until now."""
+    def span(self, name: str, start_ns: int, start_seq: int = 0) -> None:
+        """A trace slice on this thread, from `start_ns` (`time.monotonic_ns`) until now.
+
+        `start_seq` links the parts of one process's start, which binder does not carry.
+        """
+
+    def message(self, name: str, start_ns: int, posted_ns: int) -> None:
+        """A slice for work that another thread posted to this one at `posted_ns`."""
 
     def instant(self, name: str) -> None:
         """A trace event with no length."""

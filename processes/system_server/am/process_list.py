@@ -116,7 +116,7 @@ class ProcessList:
             process = self._unsent.pop(0)
             if process.gone:
                 continue
-            application = process.application
+            application, began = process.application, self._core.port.now_ns()
             start = ProcessStart(
                 process.name,
                 application.package,
@@ -127,6 +127,7 @@ class ProcessList:
                 self._core.is_on("global", "zygote_enabled", default=True),
             )
             self._core.port.start_process(start, partial(self._on_pid, process))
+            self._core.recorder.span(f"Start proc: {process.name}", began, process.start_seq)
             sent = True
         return sent
 
@@ -191,6 +192,7 @@ class ProcessList:
 
     def _on_pid(self, process: ProcessRecord, pid: int) -> None:
         core = self._core
+        began = core.port.now_ns()
         with core.step():
             if pid < 0:
                 core.recorder.log("E", TAG, f"Failure starting process {process.name}")
@@ -207,6 +209,7 @@ class ProcessList:
             core.recorder.event("am_proc_start", *fields)
             core.recorder.log("I", TAG, f"Start proc {process.short_string} for {kind} {component}")
             self._listener.on_process_forked(process)
+            core.recorder.span("handleProcessStartedLocked", began, process.start_seq)
 
     def _end(self, process: ProcessRecord) -> None:
         self._core.port.kill_process(process.pid)

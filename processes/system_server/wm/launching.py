@@ -44,6 +44,7 @@ class Launching:
         wm = self._wm
         if wm.pausing.activities:
             return
+        began = wm.core.port.now_ns()
         record.process = process
         wm.hosted.setdefault(process, []).append(record)
         record.launch_count += 1
@@ -74,6 +75,7 @@ class Launching:
             wm.resuming.complete_resume(record)
         else:
             wm.set_state(record, State.PAUSED, "realStartActivityLocked")
+        wm.core.recorder.span(f"realStartActivityLocked:{record.name}", began)
 
     def _explain_restoring(self, record: ActivityRecord) -> None:
         if record.state is State.DESTROYED:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from processes.framework.snapshots import LaunchRecord
 from processes.framework.starts import START_SUCCESS, START_TASK_TO_FRONT
-from processes.system_server.wm.activity_record import ActivityRecord
+from processes.system_server.wm.activity_record import ActivityRecord, State
 
 if TYPE_CHECKING:
     from processes.system_server.wm.manager import WindowManager
@@ -25,6 +25,7 @@ class Launch:
     state: str = ""
     shown: ActivityRecord | None = None
     timed_out: bool = False
+    same_process: bool = False  # another activity of its process was not stopped
 
 
 def format_duration(nanoseconds: int) -> str:
@@ -62,19 +63,35 @@ class Metrics:
         if launch.awaiting is None:
             record.result = result
             record.marks["placed"] = self._now()
-        if activity is None:
-            return
-        record.component = activity.component
-        measured = launch.awaiting is not None or result in (START_SUCCESS, START_TASK_TO_FRONT)
-        if not measured or activity.drawn or not self._will_be_shown(activity):
+        if activity is not None:
+            record.component = activity.component
+            if launch.awaiting is not None or result in (START_SUCCESS, START_TASK_TO_FRONT):
+                self._await_frame(launch, activity, created)
+        if launch.awaiting is None:
+            self._stop_trace(launch, "failed")  # Android's word for any start that draws nothing
+
+    def _await_frame(self, launch: Launch, activity: ActivityRecord, created: bool) -> None:
+        if activity.drawn or not self._will_be_shown(activity):
             return
         if launch.awaiting is None:
             launch.state = self._launch_state(launch, activity, created)
+            launch.same_process = self._has_started_neighbour(activity)
             self._undrawn.append(launch)
         launch.awaiting = activity
 
     def _will_be_shown(self, activity: ActivityRecord) -> bool:
         return not self._wm.power.sleeping and activity in self._wm.visibility.uncovered()
+
+    def _has_started_neighbour(self, activity: ActivityRecord) -> bool:
+        process = self._wm.launching.process_for(activity)
+        hosted = self._wm.hosted.get(process, ()) if process else ()
+        return any(each is not activity and each.state is not State.STOPPED for each in hosted)
+
+    def _stop_trace(self, launch: Launch, outcome: str) -> None:
+        """The two events from which Perfetto lists a start-up."""
+        recorder, name = self._wm.core.recorder, f"launchingActivity#{launch.record.id}"
+        recorder.async_span(name, launch.record.start_ns)
+        recorder.instant(f"{name}:{outcome}")
 
     def _launch_state(self, launch: Launch, activity: ActivityRecord, created: bool) -> str:
         process = self._wm.launching.process_for(activity)
@@ -113,6 +130,8 @@ class Metrics:
         self._wm.core.reasons.copy_to = None
         for launch in self._undrawn.copy():
             launch.timed_out = launch.awaiting is not None and launch.awaiting.visible
+            if launch.awaiting is not None:
+                self._stop_trace(launch, f"canceled:{launch.awaiting.package}")
             self._end(launch)
         if self.last is not None and not self.last.record.settled_ns:
             self.last.record.settled_ns = self._now()
@@ -126,6 +145,9 @@ class Metrics:
         record.drawn_ns, record.launch_state, launch.shown = self._now(), launch.state, activity
         record.pid = activity.process.pid if activity.process else 0
         wm.core.recorder.async_span(f"launching: {activity.package}", record.start_ns)
+        kind = "hot" if launch.state == "RELAUNCH" else launch.state.lower()
+        kind = "same-process" if launch.same_process else kind
+        self._stop_trace(launch, f"completed-{kind}:{activity.package}")
         if launch.state in ("COLD", "WARM"):
             taken = record.drawn_ns - record.start_ns
             wm.events.about("wm_activity_launch_time", activity, taken // 1_000_000)

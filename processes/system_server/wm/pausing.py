@@ -28,6 +28,7 @@ class Pausing:
         resuming: ActivityRecord | None = None,
     ) -> None:
         wm = self._wm
+        began = wm.core.port.now_ns()
         record.task.last_paused = record
         wm.set_state(record, State.PAUSING, "startPausingLocked")
         may_pip = wm.multi_window.note_leaving(record, resuming, user_leaving)
@@ -45,6 +46,7 @@ class Pausing:
         else:
             self.activities.append(record)
             wm.timers.start(("pause", record), PAUSE_TIMEOUT, partial(self._on_timeout, record))
+        wm.core.recorder.span(f"startPausing:{record.name}", began)
 
     def activity_paused(self, record: ActivityRecord) -> None:
         wm = self._wm

@@ -50,12 +50,14 @@ class Stopping:
         if record.is_no_history and not wm.power.sleeping:
             self._finish_no_history(record, "stop-no-history", "ActivityRecord.stopIfPossible")
         elif record.process is not None:
+            began = wm.core.port.now_ns()
             wm.set_state(record, State.STOPPING, "stopIfPossible")
             wm.events.about("wm_stop_activity", record)
             wm.schedule(record, [], StopActivityItem())
             on_timeout = partial(self._on_timeout, record)
             awaited = record.process.is_awaited
             wm.timers.start(("stop", record), STOP_TIMEOUT, on_timeout, awaited=awaited)
+            wm.core.recorder.span(f"stopIfPossible:{record.name}", began)
 
     def finish_no_history_under(self, record: ActivityRecord) -> None:
         """Sleep spares a noHistory activity, but a start that covers it meanwhile does not."""

@@ -71,7 +71,7 @@ class ActivityStarter:
             wm.metrics.notify_launched(
                 launch, outcome.code, outcome.activity, created=outcome.created
             )
-            wm.core.recorder.span("startActivityInner", began)
+            wm.core.recorder.span("ActivityStarter.execute", began)
         return outcome.code, launch
 
     def _admit_and_place(self, start: Start) -> Outcome:
@@ -82,7 +82,11 @@ class ActivityStarter:
         if not wm.app_switches.admit(start, record):
             return Outcome(START_SWITCHES_CANCELED)
         self._prepare_debugging(start)
-        return place(wm, start, record)
+        began = wm.core.port.now_ns()
+        try:
+            return place(wm, start, record)
+        finally:
+            wm.core.recorder.span("startActivityInner", began)
 
     def _new_record(self, start: Start) -> ActivityRecord:
         wm, info, caller = self._wm, start.info, start.real.process

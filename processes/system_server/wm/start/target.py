@@ -32,7 +32,9 @@ def has_no_file_descriptors(wm: WindowManager, start: Start) -> None:
 
 
 def resolve(wm: WindowManager, start: Start) -> None:
+    began = wm.core.port.now_ns()
     resolution = wm.packages.resolve_activity(start.intent, start.uid, start.user_id)
+    wm.core.recorder.span("resolveIntent", began)
     for sentence in resolution.why:
         wm.core.reasons.add_cited(sentence)
     start.found = resolution.info
