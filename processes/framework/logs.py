@@ -90,14 +90,9 @@ class _Records:
         self._clock = clock
 
     def write(
-        self,
-        buffer: str,
-        priority: str,
-        tag: str,
-        message: str,
-        start_ns: int | None = None,
-        flow: int = 0,
+        self, buffer: str, priority: str, tag: str, message: str, start_ns: int = 0, flow: int = 0
     ) -> None:
+        """With `start_ns`, the record lasts from then until now."""
         raise NotImplementedError
 
     def log(self, priority: str, tag: str, message: str) -> None:
@@ -161,19 +156,13 @@ class LogWriter(_Records):
             os.close(self._fds.popitem()[1])
 
     def write(
-        self,
-        buffer: str,
-        priority: str,
-        tag: str,
-        message: str,
-        start_ns: int | None = None,
-        flow: int = 0,
+        self, buffer: str, priority: str, tag: str, message: str, start_ns: int = 0, flow: int = 0
     ) -> None:
         if len(message) > _MAX_MESSAGE:
             self._write_in_parts(buffer, priority, tag, message)
             return
         now = self._clock()
-        start = now if start_ns is None else start_ns
+        start = start_ns or now
         try:
             author = self._threads.author
         except AttributeError:
@@ -361,13 +350,7 @@ class _MemoryRecorder(_Records):
         self._pid = pid
 
     def write(
-        self,
-        buffer: str,
-        priority: str,
-        tag: str,
-        message: str,
-        start_ns: int | None = None,
-        flow: int = 0,
+        self, buffer: str, priority: str, tag: str, message: str, start_ns: int = 0, flow: int = 0
     ) -> None:
         # Spans begin on the machine's clock, which is not this one: keep only their order.
         pid = self._pid
