@@ -29,8 +29,22 @@ HOST_COMMANDS = {
     "run": Command(
         "processes.host.commands.run",
         "run scenarios, each on a fresh device of its own",
-        """run [--json] [--explain] [--jobs N] FILE...  a folder means every scenario under it""",
+        """run [--json] [--explain] [--jobs N] FILE...  a folder means every scenario under it
+run --trace FILE [--trace-format perfetto|mermaid|tree] FILE...  also write the steps' trace""",
         "run --explain notes/notes.scenario",
+    ),
+    "trace": Command(
+        "processes.host.trace.command",
+        "the last start across its processes: a call tree, a diagram, or a file for Perfetto",
+        "trace [--format perfetto|mermaid|tree] [-o FILE]  FILE's extension implies the format",
+        "trace -o launch.json",
+    ),
+    "bench": Command(
+        "processes.host.bench.command",
+        "time launches, calls and boot on throw-away devices",
+        """bench [--json] [--runs N] [--plot FILE] [--compare OLD.json] [PATH]  PATH: your app
+bench --endurance N [--json] [PATH]  memory and descriptors over N launches; CPU when idle""",
+        "bench --plot bench.svg",
     ),
     "new": Command(
         "processes.host.commands.new",

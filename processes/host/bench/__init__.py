@@ -1,0 +1,1 @@
+"""`binderlite bench`: launches, IPC, boot and memory, each against a floor from the same run."""

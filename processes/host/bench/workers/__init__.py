@@ -1,0 +1,1 @@
+"""Programs that the benchmark starts. Each answers a line on its input with one figure."""
