@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 from processes.app.activity import Activity
 from processes.app.context import Context
-from processes.app.exceptions import describe
+from processes.app.exceptions import RuntimeException, describe
 from processes.app.roles import ChoiceActivity, HomeActivity, Refusal
 from processes.app.views import buttons_in
 from processes.framework.intent import Intent
@@ -37,7 +37,8 @@ def run_command(command: AppCommand, activity: Activity | None, context: Context
         is_built_in = isinstance(activity, HomeActivity | ChoiceActivity)
         if command.verb in ("back", "click") and not is_built_in:
             raise
-        return CommandResult(1, describe(error))
+        why = error.why if isinstance(error, RuntimeException) else ""
+        return CommandResult(1, describe(error), why)
     return CommandResult()
 
 

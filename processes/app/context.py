@@ -99,5 +99,8 @@ def _require_new_task(intent: Intent, method: str, where: str) -> None:
     if not intent.flags & Intent.FLAG_ACTIVITY_NEW_TASK:
         raise AndroidRuntimeException(
             f"Calling {method}() from outside of an Activity context requires the "
-            f"FLAG_ACTIVITY_NEW_TASK flag{where}. Is this really what you want?"
+            f"FLAG_ACTIVITY_NEW_TASK flag{where}. Is this really what you want?",
+            why="A Context that is no Activity has no task to put the activity in, so the start "
+            "is refused in the app; add NEW_TASK, or start from an Activity "
+            f"(ContextImpl.{method}).",
         )

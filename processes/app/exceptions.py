@@ -6,6 +6,10 @@ from __future__ import annotations
 class RuntimeException(Exception):
     """The framework's wrapper around a failure of the app's: the cause is `__cause__`."""
 
+    def __init__(self, message: str = "", *, why: str = "") -> None:
+        super().__init__(message)
+        self.why = why  # for a start that is refused before system_server could give a reason
+
 
 class AndroidRuntimeException(RuntimeException):
     """The app has misused the framework."""

@@ -68,4 +68,8 @@ def _refuse_file_uris(intent: Intent) -> None:
 def _refuse_file_uri(uri: str, through: str) -> None:
     # Every app can read /system, so nothing is exposed there.
     if uri.startswith("file:") and not uri.startswith(("file:///system/", "file:/system/")):
-        raise FileUriExposedException(f"{uri} exposed beyond app through {through}")
+        raise FileUriExposedException(
+            f"{uri} exposed beyond app through {through}",
+            why="From targetSdkVersion 24 a file:// URI may not leave its app; send a content:// "
+            "URI with FLAG_GRANT_READ_URI_PERMISSION (Intent.prepareToLeaveProcess).",
+        )

@@ -121,7 +121,7 @@ class Intent:
 
     @staticmethod
     def create_chooser(target: Intent, title: str | None = None) -> Intent:
-        """An intent that always asks the user which activity should get `target`."""
+        """An intent that lets the user choose who gets `target`, whatever was chosen before."""
         chooser = Intent(Intent.ACTION_CHOOSER, extras={Intent.EXTRA_INTENT: target})
         if title is not None:
             chooser.extras[Intent.EXTRA_TITLE] = title

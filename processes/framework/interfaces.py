@@ -51,6 +51,7 @@ class AppCommand:
 class CommandResult:
     status: int = 0
     output: str = ""
+    why: str = ""  # of a start that the app itself refused
 
 
 @dataclass(slots=True)

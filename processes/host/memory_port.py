@@ -9,13 +9,13 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import replace
 from functools import cache, partial
 from itertools import count
 from typing import Any, cast
 
-from binderlite import Binder, IInterface, Looper
+from binderlite import Binder, IInterface, Looper, SecurityException
 from processes.app.activity_thread import ActivityThread
 from processes.framework.interfaces import (
     AppBindData,
@@ -78,7 +78,12 @@ class MemoryProcess:
         end = partial(port.kill_process, pid)
         thread = ActivityThread(self._looper, recorder, exit=end, load_code=False, pid=pid)
         manager = self._to_server(IActivityManager, start.activity_manager)
-        port.post(self._main, partial(thread.attach, manager, start.start_seq))
+        port.post(self._main, partial(self._attach, thread, manager, start.start_seq))
+
+    def _attach(self, thread: ActivityThread, manager: IActivityManager, start_seq: int) -> None:
+        with suppress(SecurityException):  # only one that is killed meanwhile is turned away
+            if self.alive:
+                thread.attach(manager, start_seq)
 
     def _to_server(self, interface: Any, binder: object) -> Any:
         service = interface.as_interface(binder)

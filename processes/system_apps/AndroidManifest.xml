@@ -41,11 +41,6 @@
             android:exported="false"
             android:theme="@android:style/Theme.DeviceDefault.Dialog.Alert" />
         <activity
-            android:name="com.android.internal.app.BlockedAppActivity"
-            android:excludeFromRecents="true"
-            android:exported="false"
-            android:theme="@android:style/Theme.DeviceDefault.Dialog.Alert" />
-        <activity
             android:name="com.android.internal.app.ReviewPermissionsActivity"
             android:excludeFromRecents="true"
             android:exported="false"

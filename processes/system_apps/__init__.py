@@ -1,7 +1,6 @@
 """The system's own activities. They run as an app, package `android`, in a process of their own."""
 
 from processes.system_apps.interstitials import (
-    BlockedAppActivity,
     HeavyWeightSwitcherActivity,
     InstantAppInstallerActivity,
     ReviewPermissionsActivity,
@@ -11,7 +10,6 @@ from processes.system_apps.interstitials import (
 from processes.system_apps.resolver import ChooserActivity, ResolverActivity
 
 __all__ = [
-    "BlockedAppActivity",
     "ChooserActivity",
     "HeavyWeightSwitcherActivity",
     "InstantAppInstallerActivity",

@@ -60,10 +60,6 @@ class SuspendedAppActivity(Interstitial):
     """For a package that `pm suspend` has suspended."""
 
 
-class BlockedAppActivity(Interstitial):
-    """For a package that lock task mode keeps out."""
-
-
 class UnlaunchableAppActivity(Interstitial):
     """For an app in a work profile that is in quiet mode."""
 

@@ -16,6 +16,8 @@ class Reasons:
 
     def add(self, sentence: str, method: str) -> None:
         """`method` is where Android decides the same thing."""
+        if sentence.startswith("task #"):
+            sentence = f"T{sentence[1:]}"
         self.add_cited(f"{sentence} ({method}).")
 
     def add_cited(self, text: str) -> None:

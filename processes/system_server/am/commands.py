@@ -28,10 +28,13 @@ class Commands:
         self._outbox.schedule_call(process, lambda app: app.schedule_command(command_id, command))
         return pending
 
-    def done(self, command_id: int, uid: int, result: CommandResult) -> None:
+    def done(self, command_id: int, uid: int, result: CommandResult) -> bool:
+        """Says whether that uid did owe the answer."""
         pending = self._pending.get(command_id)
-        if pending is not None and pending.process.uid == uid:
-            self._pending.pop(command_id).result = result
+        if pending is None or pending.process.uid != uid:
+            return False
+        self._pending.pop(command_id).result = result
+        return True
 
     def fail_all(self, process: ProcessRecord, what_happened: str) -> None:
         for command_id, pending in list(self._pending.items()):

@@ -76,7 +76,10 @@ class ActivityClientController(Service, IActivityClientController):
 
     def command_done(self, command_id: int, result: CommandResult) -> None:
         with self._step():
-            self._wm.commands.done(command_id, Binder.get_calling_uid(), result)
+            wm, uid = self._wm, Binder.get_calling_uid()
+            if wm.commands.done(command_id, uid, result) and result.why:
+                wm.metrics.notify_launching(uid, wm.core.port.now_ns())
+                wm.core.reasons.add_cited(result.why)
 
     def report_activity_fully_drawn(self, token: int) -> None:
         with self._step():

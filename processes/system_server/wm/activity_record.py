@@ -119,8 +119,8 @@ class ActivityRecord:
         return bool(self.intent.flags & flag)
 
     def cite(self, attribute: str, value: str = "true") -> str:
-        """`launchMode="singleTask" (AndroidManifest.xml:12)`, for a reason."""
-        return f'{attribute}="{value}" ({self.info.where(attribute)})'
+        """`launchMode="singleTask" at AndroidManifest.xml:12`, for a reason."""
+        return f'{attribute}="{value}" at {self.info.where(attribute)}'
 
     def cite_launch_mode(self) -> str:
         return self.cite("launchMode", self.launch_mode)

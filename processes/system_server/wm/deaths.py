@@ -53,8 +53,8 @@ class Deaths:
                     self._note_failed_launch(record, give_up=removed)
         if kept:
             wm.why(
-                f"The records of {', '.join(reversed(kept))} stay, with their saved state; each "
-                "is created again only when it is next shown",
+                f"{process.name} is gone, but its records stay with their saved state "
+                f"({', '.join(reversed(kept))}); each is created again only when next shown",
                 _DIED,
             )
 

@@ -78,6 +78,7 @@ class Resuming:
         if record.state is State.RESUMED:
             if self._pause_others(record, user_leaving):
                 return True
+            wm.top_resumed.update("resumeTopActivity")
             wm.visibility.update()
             return False
         if wm.power.sleeping and record.task.last_paused is record:
@@ -111,6 +112,7 @@ class Resuming:
 
     def _resume_instance(self, record: ActivityRecord) -> None:
         wm = self._wm
+        began = wm.core.port.now_ns()
         wm.visibility.set_visible(record)
         wm.set_state(record, State.RESUMED, "resumeTopActivity")
         wm.configuration.follow_top_activities()
@@ -125,6 +127,7 @@ class Resuming:
             wm.events.about_in_task("wm_resume_activity", record)
             wm.schedule(record, items, ResumeActivityItem())
         self.complete_resume(record)
+        wm.core.recorder.span(f"resumeTopActivity:{record.name}", began)
 
     def complete_resume(self, record: ActivityRecord) -> None:
         wm = self._wm

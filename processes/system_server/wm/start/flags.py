@@ -80,10 +80,12 @@ def _give_documents_tasks(wm: WindowManager, placement: Placement) -> None:
     record = placement.record
     if placement.start.options.launch_task_behind:
         record.launch_task_behind = (
-            placement.has(NEW_DOCUMENT) and record.launch_mode not in SINGLE_MODES
+            placement.has(NEW_DOCUMENT)
+            and record.launch_mode not in SINGLE_MODES
+            and record.result_to is None
         )
         if not record.launch_task_behind:
-            wm.why("Launching behind needs NEW_DOCUMENT, so it is ignored", _INITIAL_STATE)
+            wm.why("Launching behind is only for a NEW_DOCUMENT with no result", _INITIAL_STATE)
     if placement.has(NEW_DOCUMENT) and record.result_to is None:
         placement.flags |= NEW_TASK
     always = record.info.document_launch_mode == "always"

@@ -224,11 +224,16 @@ def _index_under_overlays(task: Task, record: ActivityRecord) -> int:
 def _explain_instance(wm: WindowManager, placement: Placement, task: Task) -> None:
     record, top = placement.record, task.top_running
     another = task.find_activity(record.component, record.user_id) is not None
-    which = f"A second {record.name}" if another else f"A new {record.name}"
+    which = f"Another {record.name}" if another else f"A new {record.name}"
     where = f"on {top.name} in {task}" if top else f"as the root of {task}"
     when = "" if placement.resume or record.launch_task_behind else " when that is next shown"
     stays = "" if placement.resume else ", which stays where it is,"
     wm.why(f"{which} is put {where}{stays} and gets the intent in onCreate{when}", _INNER)
+    process = wm.launching.process_for(record)
+    for other in wm.hosted.get(process, ()) if process else ():
+        if other.component == record.component and other.task is not task and not other.finishing:
+            wm.why(f"The {other.name} in {other.task} stays, and hears nothing of this", _INNER)
+            break
 
 
 def _show(wm: WindowManager, placement: Placement, *, task_switch: bool) -> None:
@@ -238,11 +243,11 @@ def _show(wm: WindowManager, placement: Placement, *, task_switch: bool) -> None
         wm.windows.show_starting_window(record, task_switch=task_switch)
         _resume(wm, placement)
         _lock_task_if_asked(wm, placement)
+    elif record.task in wm.resuming.resumable_tasks():
+        wm.update_when_done()
     elif record.launch_task_behind and not placement.avoid_move_to_front:
         wm.visibility.launching_behind.append(record)
         wm.visibility.update()
-    elif record.task is wm.display.front_task():
-        wm.update_when_done()
 
 
 def _lock_task_if_asked(wm: WindowManager, placement: Placement) -> None:

@@ -99,7 +99,9 @@ def _clear_top(wm: WindowManager, placement: Placement, task: Task, cause: str) 
         or _reuses_document(placement)
     )
     if above:
-        wm.why(f"{cause} finishes what lies on {record.name}: {_names(above)}", method)
+        from_icon = record.launched_from_home and record.launch_mode in _CLEARING_MODES
+        cure = "; with standard or singleTop, the icon would keep them" if from_icon else ""
+        wm.why(f"{cause} finishes what lies on {record.name}: {_names(above)}{cure}", method)
     with wm.task_actions.rearranging(task):
         for each in reversed(above):
             wm.finishing.finish_if_possible(each, "clear-task-stack")
@@ -113,7 +115,8 @@ def _clear_top(wm: WindowManager, placement: Placement, task: Task, cause: str) 
             return True
     if cause == "CLEAR_TOP":
         cause = placement.single_top_cause if placement.is_single_top else record.cite_launch_mode()
-    wm.why(f"By {cause}, the existing {record.name} gets the intent in onNewIntent", _METHOD)
+    if not record.is_home:
+        wm.why(f"By {cause}, the existing {record.name} gets the intent in onNewIntent", _METHOD)
     if existing is task.effective_root:
         wm.display.update_identity(task, record)
     deliver(wm, placement, existing)
@@ -158,7 +161,9 @@ def _start_base_activity(wm: WindowManager, placement: Placement, task: Task, fo
             "Task.isSameIntentFilter",
         )
         return True
-    cure = "; SINGLE_TOP would deliver it" if on_top else ""
+    cure = "; SINGLE_TOP would deliver it"
+    if top is not None and not on_top:
+        cure = f", and {top.name} is shown without {record.name} running again"
     wm.why(
         f"The intent equals the one that began {task} (flags and extras do not count), so the "
         "task only comes forward as it is: the intent reaches neither onCreate nor "

@@ -42,7 +42,9 @@ def choose_task(wm: WindowManager, placement: Placement) -> Choice:
     if source is not None and not placement.has(NEW_TASK):
         why = f"Without NEW_TASK, {record.name} goes into its caller {source.name}'s {source.task}"
         if record.affinity != source.task.root_affinity:
-            why += ", whatever its own taskAffinity"
+            why += (
+                ", whatever its own taskAffinity; NEW_TASK would take it to a task of its own app"
+            )
         return Choice(source.task, False, why, _TARGET)
     if placement.has(MULTIPLE_TASK) and record.launch_mode not in SINGLE_MODES:
         return Choice(None, False, f"MULTIPLE_TASK gives {record.name} a new task", _REUSABLE)
@@ -66,7 +68,9 @@ def _given_task(wm: WindowManager, placement: Placement) -> Choice | None:
         why = f"{start.in_task} is empty, so Recents starts its base intent in it again"
         return Choice(start.in_task, False, f"{why}, with LAUNCHED_FROM_HISTORY", _TARGET)
     if record.is_home and wm.display.home is not None:
-        return Choice(wm.display.home, True, f"{record.name} has the home task", _FIND)
+        return Choice(
+            wm.display.home, True, "Home comes to the front; other tasks stay as they are", _FIND
+        )
     if (task_id := start.options.launch_task_id) >= 0:
         if task := wm.display.task_with_id(task_id):
             return Choice(task, True, f"The start's options name {task}", _REUSABLE)
@@ -124,7 +128,10 @@ def _is_open_to(task: Task, record: ActivityRecord) -> bool:
 
 
 def _cite_affinity(record: ActivityRecord) -> str:
-    return record.cite("taskAffinity", record.info.task_affinity or "")
+    info = record.info
+    if info.task_affinity == record.package and "taskAffinity" not in info.attribute_lines:
+        return f'default taskAffinity, "{record.package}"'
+    return record.cite("taskAffinity", info.task_affinity or "")
 
 
 def _why_none(wm: WindowManager, placement: Placement) -> str:
@@ -135,7 +142,16 @@ def _why_none(wm: WindowManager, placement: Placement) -> str:
         return f"its empty {_cite_affinity(record)} matches no task, and none was begun by it"
     for task in wm.display.tasks:
         top = task.top_running
-        if top is None or task.info.task_affinity != record.info.task_affinity:
+        if top is None:
+            continue
+        if task.info.task_affinity != record.info.task_affinity:
+            if task.root and any(each.affinity == record.affinity for each in task.activities):
+                began = f'taskAffinity="{task.info.task_affinity or ""}"'
+                return (
+                    f"NEW_TASK passes over {task}, since a task has the affinity of the activity "
+                    f"that began it, and {task.real_activity.simple_name}'s {began} at "
+                    f"{task.info.where('taskAffinity')} is not its {_cite_affinity(record)}"
+                )
             continue
         near = f"{task} has its {_cite_affinity(record)}, but"
         if top.launch_mode == "singleInstance":
