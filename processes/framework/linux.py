@@ -12,6 +12,7 @@ import socket
 import struct
 import sys
 from collections.abc import Iterable
+from contextlib import suppress
 
 from binderlite.linux import pidfd_open
 from processes.framework.runtime import DeviceError
@@ -33,6 +34,7 @@ _FLOCK = struct.Struct("hhqqi4x")
 _UCRED = struct.Struct("iII")
 # Indexes into the fields of /proc/PID/stat that follow the name.
 _STAT_PPID, _STAT_ARG_START, _STAT_ARG_END, _STAT_ENV_END = 1, 45, 46, 48
+_TCP_UID, _TCP_INODE = 7, 9  # columns of /proc/net/tcp
 
 _libc = ctypes.CDLL(None, use_errno=True)
 _prctl = _libc.prctl
@@ -126,6 +128,29 @@ def wait_readable(fds: Iterable[int], timeout: float | None) -> list[int]:
 def peer_pid(connection: socket.socket) -> int:
     credentials = connection.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, _UCRED.size)
     return int(_UCRED.unpack(credentials)[0])
+
+
+def loopback_peer_uid(connection: socket.socket) -> int | None:
+    """Who owns the other end of an IPv4 connection within this machine. None if nobody does now.
+
+    The kernel lists a socket that its owner has closed as root's, so only an open one counts.
+    """
+    try:
+        ends = connection.getpeername(), connection.getsockname()
+    except OSError:
+        return None
+    # An IPv6 socket reaches us under a mapped address.
+    for table, prefix in (("tcp", b""), ("tcp6", bytes(10) + b"\xff\xff")):
+        wanted = [_as_listed(prefix + socket.inet_aton(host), port) for host, port in ends]
+        with suppress(FileNotFoundError), open(f"/proc/net/{table}") as rows:
+            for row in map(str.split, rows):
+                if row[1:3] == wanted and row[_TCP_INODE] != "0":
+                    return int(row[_TCP_UID])
+    return None
+
+
+def _as_listed(address: bytes, port: int) -> str:
+    return "".join(f"{word:08X}" for (word,) in struct.iter_unpack("=I", address)) + f":{port:04X}"
 
 
 def lock_holder(fd: int, byte: int) -> int | None:
