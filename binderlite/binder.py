@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 FLAG_ONEWAY = 1
 PING_TRANSACTION = int.from_bytes(b"_PNG", "big")
 INTERFACE_TRANSACTION = int.from_bytes(b"_NTF", "big")
+_BUILT_IN_CODES = frozenset((PING_TRANSACTION, INTERFACE_TRANSACTION))
 
 DeathRecipient = Callable[[], object]
 
@@ -75,13 +76,12 @@ class Binder(IBinder):
     ) -> bool:
         if reply is None:
             reply = type(data)()
-        if code == PING_TRANSACTION:
-            return True
+        if code not in _BUILT_IN_CODES:
+            data.position = 0
+            return self.on_transact(code, data, reply, flags)
         if code == INTERFACE_TRANSACTION:
             reply.write_string(self.descriptor)
-            return True
-        data.position = 0
-        return self.on_transact(code, data, reply, flags)
+        return True
 
     def get_interface_descriptor(self) -> str:
         return self.descriptor

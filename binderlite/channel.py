@@ -8,7 +8,10 @@ until `has_input` is false, or see to it that another thread does.
 from __future__ import annotations
 
 import os
+import select
 import stat
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import zmq
@@ -16,6 +19,7 @@ from zmq import backend
 
 from binderlite import frames, linux
 from binderlite.exceptions import SecurityException, TransactionTooLargeException
+from binderlite.peer import Peer
 
 # pyzmq's friendly layer and its enums cost more than the calls beneath them.
 _NOW = int(zmq.DONTWAIT)
@@ -40,11 +44,14 @@ def new_context() -> Any:
 
 
 class Channel:
-    def __init__(self, context: Any, path: str, own_address: str | None) -> None:
+    def __init__(
+        self, context: Any, poller: linux.EdgePoller, path: str, own_address: str | None
+    ) -> None:
         """Connects to `path` under `own_address`; with None, listens there."""
         self.path = path
         self.listens = own_address is None
         self.closed = False
+        self.senders: dict[bytes, Peer] = {}  # by route; their pids have been checked
         self.reader: object | None = None  # the caller that reads here in the pool's place
         socket: Any = backend.Socket(context, zmq.ROUTER if self.listens else zmq.DEALER)
         self._socket = socket
@@ -63,10 +70,9 @@ class Channel:
             socket.close(0)
             raise
         self.fd: int = socket.get(zmq.FD)
-        self._poll_set = [(socket, _POLLIN)]
-
-    def has_input(self) -> bool:
-        return bool(_poll(self._poll_set, 0))
+        self.readable = [(self.fd, select.POLLIN)]  # what a poll gives if only this is ready
+        self.mute, self.unmute = poller.switches(self.fd)
+        self.has_input: Callable[[], object] = partial(_poll, [(socket, _POLLIN)], 0)
 
     def send(self, route: bytes, frame: bytes) -> None:
         socket = self._socket

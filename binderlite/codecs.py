@@ -17,7 +17,7 @@ import enum
 import threading
 import types
 import typing
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import repeat
 from operator import attrgetter
 from typing import Any, NamedTuple
@@ -37,7 +37,7 @@ class Step(NamedTuple):
 
     def apply(self, value: Any, binders: list[IBinder]) -> Any:
         if not isinstance(value, self.kinds):
-            raise _mismatch("value", self.kinds, value)
+            raise mismatch("value", self.kinds, value)
         return self.convert(value, binders) if self.convert else value
 
 
@@ -46,51 +46,55 @@ class Codec(NamedTuple):
     read: Step
 
 
-class Row:
-    """Checks and converts a fixed run of values: fields, arguments or a tuple's members."""
+# Checks and converts a fixed run of values: fields, arguments or a tuple's members.
+Row = Callable[[Sequence[Any], list[IBinder]], Sequence[Any]]
 
-    __slots__ = ("_converters", "_kinds", "_names")
 
-    def __init__(self, steps: Mapping[str, Step]) -> None:
-        self._names = list(steps)
-        self._kinds = [step.kinds for step in steps.values()]
-        self._converters = [
-            (index, step.convert) for index, step in enumerate(steps.values()) if step.convert
-        ]
+def _row(steps: Mapping[str, Step]) -> Row:
+    kinds = [step.kinds for step in steps.values()]
+    count = len(kinds)
+    converters = [(i, step.convert) for i, step in enumerate(steps.values()) if step.convert]
 
-    def convert(self, values: Iterable[Any], binders: list[IBinder]) -> list[Any]:
-        row = [*values]
-        kinds = self._kinds
-        if len(row) != len(kinds) or not all(map(isinstance, row, kinds)):
-            raise self._explain(row)
-        for index, convert in self._converters:
+    def check(values: Sequence[Any], binders: list[IBinder]) -> Sequence[Any]:
+        if len(values) == count and all(map(isinstance, values, kinds)):
+            return values
+        raise _explain(steps, values)
+
+    def convert_all(values: Sequence[Any], binders: list[IBinder]) -> Sequence[Any]:
+        row = [*check(values, binders)]
+        for index, convert in converters:
             row[index] = convert(row[index], binders)
         return row
 
-    def _explain(self, row: list[Any]) -> BadParcelableException:
-        for name, kinds, value in zip(self._names, self._kinds, row, strict=False):
-            if not isinstance(value, kinds):
-                return _mismatch(name, kinds, value)
-        return BadParcelableException(
-            f"expected {len(self._names)} values ({', '.join(self._names)}), got {len(row)}"
-        )
+    return convert_all if converters else check
+
+
+def _explain(steps: Mapping[str, Step], values: Sequence[Any]) -> BadParcelableException:
+    for (name, step), value in zip(steps.items(), values, strict=False):
+        if not isinstance(value, step.kinds):
+            return mismatch(name, step.kinds, value)
+    return BadParcelableException(
+        f"expected {len(steps)} values ({', '.join(steps)}), got {len(values)}"
+    )
+
+
+def named_codec(name: str, annotation: Any) -> Codec:
+    try:
+        return codec_for(annotation)
+    except TypeError as error:
+        raise TypeError(f"{name}: {error}") from None
 
 
 def rows_for(annotations: Mapping[str, Any]) -> tuple[Row, Row]:
     """The writing and the reading row for these named types."""
-    codecs = {}
-    for name, annotation in annotations.items():
-        try:
-            codecs[name] = codec_for(annotation)
-        except TypeError as error:
-            raise TypeError(f"{name}: {error}") from None
+    codecs = {name: named_codec(name, annotation) for name, annotation in annotations.items()}
     return (
-        Row({name: codec.write for name, codec in codecs.items()}),
-        Row({name: codec.read for name, codec in codecs.items()}),
+        _row({name: codec.write for name, codec in codecs.items()}),
+        _row({name: codec.read for name, codec in codecs.items()}),
     )
 
 
-def _mismatch(name: str, kinds: tuple[type, ...], value: object) -> BadParcelableException:
+def mismatch(name: str, kinds: tuple[type, ...], value: object) -> BadParcelableException:
     wanted = " or ".join(kind.__name__ for kind in kinds)
     return BadParcelableException(f"{name}: expected {wanted}, got {type(value).__name__}")
 
@@ -156,8 +160,8 @@ def _build(annotation: Any) -> Codec:
     if origin is tuple and members and members[-1] is not ...:
         write, read = rows_for({f"item {index}": each for index, each in enumerate(members)})
         return Codec(
-            Step((tuple, list), write.convert),
-            Step((list,), lambda raw, binders: tuple(read.convert(raw, binders))),
+            Step((tuple, list), lambda value, binders: [*write(value, binders)]),
+            Step((list,), lambda raw, binders: tuple(read(raw, binders))),
         )
     if origin in (list, Sequence, tuple, set, frozenset):
         return _collection(list if origin is Sequence else origin, members[0] if members else Any)
@@ -196,7 +200,7 @@ def _each(step: Step) -> Convert:
         if not items:
             return []
         if not all(map(isinstance, items, repeat(kinds))):
-            raise _mismatch("item", kinds, next(x for x in items if not isinstance(x, kinds)))
+            raise mismatch("item", kinds, next(x for x in items if not isinstance(x, kinds)))
         return [*map(convert, items, repeat(binders))] if convert else [*items]
 
     return convert_all
@@ -288,15 +292,15 @@ def field_names(cls: Any) -> list[str]:
 def _record(cls: Any) -> Codec:
     names = field_names(cls)
     by_keyword = dataclasses.is_dataclass(cls) and any(f.kw_only for f in dataclasses.fields(cls))
-    get_fields: Callable[[Any], Iterable[Any]] = (
+    get_fields: Callable[[Any], Sequence[Any]] = (
         attrgetter(*names) if len(names) > 1 else lambda value: [getattr(value, n) for n in names]
     )
 
     def write(value: Any, binders: list[IBinder]) -> list[Any]:
-        return writer.convert(get_fields(value), binders)
+        return [*writer(get_fields(value), binders)]
 
     def read(raw: list[Any], binders: list[IBinder]) -> Any:
-        fields = reader.convert(raw, binders)
+        fields = reader(raw, binders)
         try:
             return cls(**dict(zip(names, fields, strict=True))) if by_keyword else cls(*fields)
         except Exception as error:

@@ -15,7 +15,7 @@ from functools import partial
 from binderlite import frames, wire
 from binderlite.binder import IBinder
 from binderlite.exceptions import BadParcelableException
-from binderlite.frames import HEADER
+from binderlite.frames import CALL, HEADER, HEADER_SIZE, REPLY
 from binderlite.incoming import Incoming
 from binderlite.outgoing import Outgoing
 from binderlite.peer import Peer
@@ -58,10 +58,10 @@ class Driver:
         self.pool = Pool(max_threads, hooks.report)
         self.lock = self.pool.lock
         self.board = Switchboard(socket_dir, self.pool, self._on_frame, self._on_gone)
+        self.references: References = References(self, self.board, self.pool)
         self.incoming = Incoming(self)
         self.outgoing = Outgoing(self)
         self.transact = self.outgoing.transact
-        self.references: References = References(self, self.board, self.pool)
         with self.lock:
             self.pool.ensure_idle_thread()
 
@@ -107,20 +107,20 @@ class Driver:
         self.lock._at_fork_reinit()  # type: ignore[attr-defined]
 
     def _on_frame(self, peer: Peer, frame: bytes) -> None:
-        if len(frame) < HEADER.size:
+        if len(frame) < HEADER_SIZE:
             return
         kind, code, target, call_id, chain, thread, table_size = HEADER.unpack_from(frame)
-        payload = frame[HEADER.size + table_size :]
+        payload = frame[HEADER_SIZE + table_size :]
         binders: list[IBinder] = []
         if table_size:
             try:
-                binders = self.references.read(frame[HEADER.size : HEADER.size + table_size])
+                binders = self.references.read(frame[HEADER_SIZE : HEADER_SIZE + table_size])
             except (BadParcelableException, ValueError, OSError) as error:
                 self._refuse(peer, kind, call_id, frames.FAILED, f"bad binders in parcel: {error}")
                 return
-        if kind == frames.REPLY:
+        if kind == REPLY:
             self.outgoing.deliver_reply(peer, call_id, (code, payload, binders))
-        elif kind == frames.CALL:
+        elif kind == CALL:
             export = self.references.exports.get(target)
             if export is None:
                 self._refuse(peer, kind, call_id, frames.NO_SUCH_OBJECT, "no such object any more")
@@ -150,16 +150,16 @@ class Driver:
         elif kind == frames.CREDIT:
             peer.credited = target
         elif kind == frames.SYNC:
-            self.board.notify(peer, frames.control(frames.REPLY, call_id=call_id))
+            self.board.notify(peer, frames.control(REPLY, call_id=call_id))
         elif kind == frames.GOODBYE:
             self.board.drop(peer)
 
     def _refuse(self, peer: Peer, kind: int, call_id: int, status: int, why: str) -> None:
         """End the two-way call that this frame belongs to, so that nobody waits for ever."""
         payload = wire.pack([why])
-        if kind == frames.CALL:
-            self.board.notify(peer, frames.control(frames.REPLY, 0, status, call_id) + payload)
-        elif kind == frames.REPLY:
+        if kind == CALL:
+            self.board.notify(peer, frames.control(REPLY, 0, status, call_id) + payload)
+        elif kind == REPLY:
             self.outgoing.deliver_reply(peer, call_id, (status, payload, []))
 
     def _on_gone(self, peer: Peer) -> None:

@@ -12,9 +12,11 @@ from collections.abc import Sized
 from typing import Final
 
 from binderlite import linux
+from binderlite.exceptions import TransactionTooLargeException
 
 # kind, code, target object, call id, chain, sending thread, length of the binder table
 HEADER: Final = struct.Struct("<BIQQQQI")
+HEADER_SIZE: Final = HEADER.size
 
 CALL: Final = 1
 ONEWAY: Final = 2
@@ -66,8 +68,12 @@ def control(kind: int, target: int = 0, code: int = 0, call_id: int = 0) -> byte
     return HEADER.pack(kind, code, target, call_id, 0, 0, 0)
 
 
-def too_large(what: str, size: int) -> str:
-    return f"{what} parcel size {size} bytes; the limit is {MAX_PARCEL}"
+def check_size(what: str, payload: bytes, binders: Sized) -> None:
+    size = len(payload) + BINDER_SIZE * len(binders)
+    if size > MAX_PARCEL:
+        raise TransactionTooLargeException(
+            f"{what} parcel size {size} bytes; the limit is {MAX_PARCEL}"
+        )
 
 
 def oneway_cost(payload: bytes, binders: Sized) -> int:

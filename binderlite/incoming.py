@@ -17,13 +17,14 @@ from collections import deque
 from functools import partial
 from typing import TYPE_CHECKING
 
-from binderlite import frames, wire
+from binderlite import frames
 from binderlite.binder import FLAG_ONEWAY, IBinder
 from binderlite.exceptions import RemoteException, TransactionTooLargeException, exception_code
-from binderlite.frames import HEADER
+from binderlite.frames import HEADER, MAX_PARCEL, REPLY
 from binderlite.identity import current
 from binderlite.parcel import Parcel
 from binderlite.peer import Peer
+from binderlite.wire import pack, unpack
 
 if TYPE_CHECKING:
     from binderlite.driver import Driver
@@ -46,16 +47,18 @@ class Incoming:
     def __init__(self, driver: Driver) -> None:
         self._driver = driver
         self._lock = driver.lock
+        self._post = driver.pool.post
+        self._hooks = driver.hooks
         self._lanes: dict[int, _Lane] = {}
 
     def queue_two_way(self, call: Call, thread: int) -> None:
         """Under the lock."""
-        lane = self._lanes.get(id(call[1]))
-        number = lane.latest.get((call[0], thread)) if lane else None
-        if lane and number:
-            self._driver.pool.post(partial(self._answer_after, lane, number, call))
-        else:
-            self._driver.pool.post(partial(self.answer, call))
+        if self._lanes:
+            lane = self._lanes.get(id(call[1]))
+            if lane and (number := lane.latest.get((call[0], thread))):
+                self._post(partial(self._answer_after, lane, number, call))
+                return
+        self._post(partial(self.answer, call))
 
     def queue_oneway(self, call: Call, thread: int, cost: int) -> None:
         """Under the lock."""
@@ -63,7 +66,7 @@ class Incoming:
         lane = self._lanes.get(key)
         if lane is None:
             lane = self._lanes[key] = _Lane()
-            self._driver.pool.post(partial(self._run_lane, key, lane, call[1]))
+            self._post(partial(self._run_lane, key, lane, call[1]))
         lane.calls.append((call, cost))
         lane.queued = lane.latest[call[0], thread] = lane.queued + 1
 
@@ -96,39 +99,35 @@ class Incoming:
         self.answer(call)
 
     def answer(self, call: Call) -> None:
-        peer, call_id = call[0], call[3]
         try:
             status, reply = self._run(call, 0)
         except BaseException:
-            self._reply(peer, call_id, frames.FAILED, Parcel(["the call was interrupted"]))
+            self._reply(call, frames.FAILED, Parcel(["the call was interrupted"]))
             raise
         try:
-            self._reply(peer, call_id, status, reply)
+            self._reply(call, status, reply)
+        except TransactionTooLargeException as error:
+            self._reply(call, frames.TOO_LARGE, Parcel([str(error)]))
         except Exception as error:
-            self._reply(peer, call_id, *self._failure(error, "the reply"))
+            self._reply(call, *self._failure(error, "the reply"))
 
-    def _reply(self, peer: Peer, call_id: int, status: int, reply: Parcel) -> None:
-        driver = self._driver
-        payload = wire.pack(reply.values)
-        size = len(payload) + frames.BINDER_SIZE * len(reply.binders)
-        if size > frames.MAX_PARCEL:
-            self._reply(peer, call_id, frames.TOO_LARGE, Parcel([frames.too_large("reply", size)]))
-            return
+    def _reply(self, call: Call, status: int, reply: Parcel) -> None:
+        peer, payload, sent = call[0], pack(reply.values), reply.binders
+        if sent or len(payload) > MAX_PARCEL:
+            frames.check_size("reply", payload, sent)
         with self._lock:
-            if peer.alive:
-                table = driver.references.write(reply.binders, peer) if reply.binders else b""
-                header = HEADER.pack(frames.REPLY, status, 0, call_id, 0, 0, len(table))
-                peer.unflushed = True
-                try:
-                    driver.board.send(peer, header + table + payload)
-                except TransactionTooLargeException:
-                    driver.board.drop(peer)  # it calls and calls, and reads no reply
+            table = self._driver.references.write(sent, peer) if sent and peer.alive else b""
+            header = HEADER.pack(REPLY, status, 0, call[3], 0, 0, len(table))
+            peer.unflushed = True
+            try:
+                self._driver.board.send(peer, header + table + payload)
+            except RemoteException:  # it is dead, or it calls and calls and reads no reply
+                self._driver.board.drop(peer)
 
     def _run(self, call: Call, flags: int) -> tuple[int, Parcel]:
         peer, target, code, call_id, chain, payload, binders = call
-        hooks = self._driver.hooks
-        observer = hooks.observer
-        start_ns = time.monotonic_ns() if observer else 0
+        hooks = self._hooks
+        start_ns = hooks.observer and time.monotonic_ns()
         caller = current.caller
         outer = caller.token, caller.chain
         data, reply = Parcel(None, binders), Parcel()
@@ -138,7 +137,7 @@ class Incoming:
                 peer.uid = hooks.uid_for_pid(peer.pid) if hooks.uid_for_pid else os.geteuid()
             caller.token = peer.uid << 32 | (0 if flags else peer.pid)
             caller.chain = chain
-            data.values = wire.unpack(payload)
+            data.values = unpack(payload)
             if target.transact(code, data, reply, flags):
                 return frames.OK, reply
             if flags:
@@ -150,7 +149,7 @@ class Incoming:
             return self._failure(error, data.label or f"transaction {code}", oneway=bool(flags))
         finally:
             caller.token, caller.chain = outer
-            if observer:
+            if start_ns:
                 hooks.observe("binder-in", data.label or f"transaction {code}", call_id, start_ns)
 
     def _failure(
@@ -158,12 +157,12 @@ class Incoming:
     ) -> tuple[int, Parcel]:
         reply = Parcel()
         if oneway:
-            self._driver.hooks.report(f"Binder call failed: oneway {name}", error)
+            self._hooks.report(f"Binder call failed: oneway {name}", error)
         elif isinstance(error, Exception) and exception_code(error):
             reply.write_exception(error)
             return frames.OK, reply
         else:
-            self._driver.hooks.report(f"*** Uncaught remote exception! In {name}", error)
+            self._hooks.report(f"*** Uncaught remote exception! In {name}", error)
             reply.write_string(
                 f"{name} failed in process {os.getpid()}: {type(error).__name__}: {error}"
             )

@@ -17,7 +17,16 @@ from typing import Any, ClassVar, TypeVar, cast
 
 from binderlite import codecs
 from binderlite.binder import FLAG_ONEWAY, Binder, IBinder
-from binderlite.codecs import Codec, Row, Step, read_binder, rows_for, write_binder
+from binderlite.codecs import (
+    Codec,
+    Row,
+    Step,
+    mismatch,
+    named_codec,
+    read_binder,
+    rows_for,
+    write_binder,
+)
 from binderlite.exceptions import UnsupportedOperationException
 from binderlite.parcel import Parcel
 from binderlite.values import prepare_parcelables, too_deep
@@ -45,6 +54,7 @@ class _Method:
         self.code = code
         self.name: str = function.__name__
         self.label = f"{interface.__name__}.{self.name}"
+        self.result_name = f"the result of {self.label}"
         self.flags = FLAG_ONEWAY if is_oneway(function) else 0
         compiled = function.__code__
         self.parameters: tuple[str, ...] = compiled.co_varnames[1 : compiled.co_argcount]
@@ -59,11 +69,11 @@ class _Method:
             raise TypeError(f"{self.label}: a oneway method must return None")
 
     @cached_property
-    def rows(self) -> tuple[Row, Row, Row, Row]:
+    def codec(self) -> tuple[Row, Row, Step, Step]:
         """How to write and read the arguments, then how to write and read the result."""
         hints = codecs.type_hints(self.function, {self.interface.__name__: self.interface})
         arguments = rows_for({f"{self.label}({name})": hints[name] for name in self.parameters})
-        return arguments + rows_for({f"the result of {self.label}": hints["return"]})
+        return *arguments, *named_codec(self.result_name, hints["return"])
 
     @cached_property
     def signature(self) -> inspect.Signature:
@@ -138,18 +148,20 @@ class _Stub(Binder):
         values = data.values
         if not values or values[0] not in self._accepted:
             data.enforce_interface(self.descriptor)
-        method = self._methods.get(code)
-        if method is None:
+        if code not in self._methods:
             return False
+        method = self._methods[code]
         data.label = method.label
-        _, read_arguments, write_result, _ = method.rows
+        _, read_arguments, (kinds, convert), _ = method.codec
         try:
-            arguments = read_arguments.convert(values[1:], data.binders)
+            arguments = read_arguments(values[1:], data.binders)
         except RecursionError:
             raise too_deep() from None
         result = getattr(self.service, method.name)(*arguments)
         if not method.flags:
-            reply.values = [0, *write_result.convert((result,), reply.binders)]
+            if not isinstance(result, kinds):
+                raise mismatch(method.result_name, kinds, result)
+            reply.values = [0, convert(result, reply.binders) if convert else result]
         return True
 
 
@@ -193,10 +205,10 @@ def _proxy_method(descriptor: str, method: _Method) -> Callable[..., Any]:
     def call(self: _Proxy, /, *args: Any, **kwargs: Any) -> Any:
         if kwargs or len(args) != count:
             args = method.bind(args, kwargs)
-        write_arguments, _, _, read_result = method.rows
+        write_arguments, _, _, (kinds, convert) = method.codec
         binders: list[IBinder] = []
         try:
-            data = Parcel([descriptor, *write_arguments.convert(args, binders)], binders, label)
+            data = Parcel([descriptor, *write_arguments(args, binders)], binders, label)
         except RecursionError:
             raise too_deep() from None
         reply = None if flags else Parcel()
@@ -205,10 +217,11 @@ def _proxy_method(descriptor: str, method: _Method) -> Callable[..., Any]:
         if reply is None:
             return None
         values = reply.values
-        if not values or values[0] != 0:
+        if len(values) != 2 or values[0] != 0 or not isinstance(values[1], kinds):
             reply.read_exception()
+            raise mismatch(method.result_name, kinds, values[1] if len(values) == 2 else values)
         try:
-            return read_result.convert(values[1:], reply.binders)[0]
+            return convert(values[1], reply.binders) if convert else values[1]
         except RecursionError:
             raise too_deep() from None
 
@@ -228,5 +241,5 @@ def prepare(*interfaces: type[IInterface]) -> None:
     for interface in interfaces:
         _proxy_class(interface)
         for method in interface._methods.values():
-            _ = method.rows, method.signature
+            _ = method.codec, method.signature
     prepare_parcelables()

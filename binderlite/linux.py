@@ -8,6 +8,8 @@ import os
 import select
 import sys
 import time
+from collections.abc import Callable
+from functools import partial
 
 _NS_PER_TICK = 1_000_000_000 // os.sysconf("SC_CLK_TCK")
 _START_TIME_FIELD = 19  # of /proc/PID/stat, counted from the one after the name
@@ -122,8 +124,6 @@ class EdgePoller:
     def add(self, fd: int) -> None:
         self._epoll.register(fd, self._edge)
 
-    def mute(self, fd: int) -> None:
-        self._epoll.modify(fd, 0)
-
-    def unmute(self, fd: int) -> None:
-        self._epoll.modify(fd, self._edge)
+    def switches(self, fd: int) -> tuple[Callable[[], None], Callable[[], None]]:
+        """Functions that mute and unmute a descriptor that has been added."""
+        return partial(self._epoll.modify, fd, 0), partial(self._epoll.modify, fd, self._edge)

@@ -15,21 +15,22 @@ from __future__ import annotations
 
 import itertools
 import os
-import select
 import signal
 import threading
 import time
 from functools import partial
 from queue import Empty, SimpleQueue
+from threading import get_ident
 from typing import TYPE_CHECKING
 
-from binderlite import frames, wire
+from binderlite import frames
 from binderlite.binder import FLAG_ONEWAY, IBinder
 from binderlite.exceptions import DeadObjectException, RemoteException, TransactionTooLargeException
-from binderlite.frames import HEADER, SERIAL_BITS
+from binderlite.frames import CALL, HEADER, MAX_PARCEL, SERIAL_BITS
 from binderlite.identity import current
 from binderlite.parcel import Parcel
 from binderlite.peer import Peer
+from binderlite.wire import pack, unpack
 
 if TYPE_CHECKING:
     from binderlite.channel import Channel
@@ -46,26 +47,30 @@ _FAILURES: dict[int, type[RemoteException]] = {
 }
 # A peer that has never answered and still has no socket after this long has left binder.
 _FIRST_CONTACT = 5.0
+_SERIAL_MASK = (1 << SERIAL_BITS) - 1
 _serials = itertools.count(1)
 
 
+def _can_be_interrupted() -> bool:
+    on_main_thread = get_ident() == threading.main_thread().ident
+    return on_main_thread and callable(signal.getsignal(signal.SIGINT))
+
+
 class _Waiter:
-    reply: Reply | None = None
-    nested: tuple[Call, ...] = ()
-    reading: Channel | None = None
-    alarm: SimpleQueue[None] | None = None  # set while it waits for another thread to read
-    depends = False  # on the pool
-    awake = False
-    outer: _Waiter | None = None
+    __slots__ = ("alarm", "call_id", "chain", "depends", "nested", "peer", "reading", "reply")
 
     def __init__(self, peer: Peer, call_id: int, chain: int) -> None:
         self.peer = peer
         self.call_id = call_id
         self.chain = chain
+        self.reply: Reply | None = None
+        self.nested: tuple[Call, ...] = ()
+        self.reading: Channel | None = None
+        # Set while it waits for another thread to read.
+        self.alarm: SimpleQueue[None] | None = None
+        self.depends = False  # on the pool
 
     def wake(self) -> None:
-        if self.awake:
-            return
         if self.reading:
             self.reading.bell.ring()
         elif self.alarm:
@@ -80,51 +85,46 @@ class Outgoing:
         self._board = driver.board
         self._id_base = os.getpid() << SERIAL_BITS
         self._waiters: dict[int, _Waiter] = {}
-        self._chains: dict[int, _Waiter] = {}  # the innermost waiter of each
+        self._draining: _Waiter | None = None  # it holds the lock, so it needs no waking
+        self._hooks = driver.hooks
+        self._references = driver.references
+        self._exports = driver.references.exports
 
     def transact(
         self, peer: Peer, target: int, code: int, data: Parcel, reply: Parcel | None, flags: int
     ) -> bool:
-        hooks = self._driver.hooks
-        start_ns = time.monotonic_ns() if hooks.observer else 0
-        payload = wire.pack(data.values)
-        size = len(payload) + frames.BINDER_SIZE * len(data.binders)
-        if size > frames.MAX_PARCEL:
-            raise TransactionTooLargeException(frames.too_large("data", size))
-        if not 0 <= code <= 0xFFFFFFFF:
-            raise ValueError(f"transaction code {code} is out of range")
-        call_id = self._id_base | next(_serials) % (1 << SERIAL_BITS)
+        start_ns = self._hooks.observer and time.monotonic_ns()
+        payload, sent = pack(data.values), data.binders
+        if sent or len(payload) > MAX_PARCEL:
+            frames.check_size("data", payload, sent)
+        call_id = self._id_base | next(_serials) & _SERIAL_MASK
         try:
             if flags & FLAG_ONEWAY:
-                self._send_oneway(peer, target, code, call_id, payload, data.binders)
+                self._send_oneway(peer, target, code, call_id, payload, sent)
                 return True
             waiter = _Waiter(peer, call_id, current.caller.chain or call_id)
-            status, payload, binders = self._call(
-                waiter, frames.CALL, target, code, payload, data.binders, None
-            )
+            status, payload, binders = self._call(waiter, CALL, target, code, payload, sent, None)
         finally:
             if start_ns:
-                hooks.observe("binder-out", data.label or f"transaction {code}", call_id, start_ns)
-        if status == frames.OK:
+                name = data.label or f"transaction {code}"
+                self._hooks.observe("binder-out", name, call_id, start_ns)
+        if not status:
             if reply is not None:
-                reply.values, reply.binders, reply.position = wire.unpack(payload), binders, 0
+                reply.values, reply.binders, reply.position = unpack(payload), binders, 0
             return True
         if status == frames.UNKNOWN_CODE:
             return False
         if status == _DIED:
             raise peer.dead()
-        raise _FAILURES.get(status, RemoteException)(Parcel(wire.unpack(payload)).read_string())
+        raise _FAILURES.get(status, RemoteException)(Parcel(unpack(payload)).read_string())
 
     def sync(self, peer: Peer, deadline: float) -> bool:
         """Whether the peer has read all that we sent it, or died, by the deadline."""
-        call_id = self._id_base | next(_serials) % (1 << SERIAL_BITS)
+        waiter = _Waiter(peer, self._id_base | next(_serials) & _SERIAL_MASK, 0)
         try:
-            reply = self._call(
-                _Waiter(peer, call_id, call_id), frames.SYNC, 0, 0, b"", [], deadline
-            )
+            return self._call(waiter, frames.SYNC, 0, 0, b"", [], deadline)[0] != _TIMED_OUT
         except DeadObjectException:
             return True
-        return reply[0] != _TIMED_OUT
 
     def _send_oneway(
         self, peer: Peer, target: int, code: int, call_id: int, payload: bytes, sent: list[IBinder]
@@ -138,9 +138,8 @@ class Outgoing:
                     f"process {peer.pid} is {peer.sent - peer.credited} bytes behind with oneway "
                     "calls, and its buffer is full"
                 )
-            table = self._driver.references.write(sent, peer) if sent else b""
-            thread = threading.get_ident()
-            header = HEADER.pack(frames.ONEWAY, code, target, call_id, 0, thread, len(table))
+            table = self._references.write(sent, peer) if sent else b""
+            header = HEADER.pack(frames.ONEWAY, code, target, call_id, 0, get_ident(), len(table))
             peer.sent += cost
             peer.unflushed = True
             self._board.send(peer, header + table + payload)
@@ -160,17 +159,15 @@ class Outgoing:
             with self._lock:
                 if not peer.alive:
                     raise peer.dead()
-                table = self._driver.references.write(sent, peer) if sent else b""
+                table = self._references.write(sent, peer) if sent else b""
+                header = HEADER.pack(kind, code, target, call_id, chain, get_ident(), len(table))
                 self._waiters[call_id] = waiter
-                waiter.outer = self._chains.get(chain)
-                self._chains[chain] = waiter
                 self._attend(waiter)
-                thread = threading.get_ident()
-                header = HEADER.pack(kind, code, target, call_id, chain, thread, len(table))
                 self._board.send(peer, header + table + payload)
             return self._wait(waiter, deadline)
         except BaseException:
             with self._lock:
+                self._draining = None
                 self._leave(waiter)
                 if peer.alive and peer.channel:
                     self._board.ask_to_drain(peer.channel)
@@ -179,22 +176,23 @@ class Outgoing:
     def _wait(self, waiter: _Waiter, deadline: float | None) -> Reply:
         peer = waiter.peer
         while True:
-            if deadline is not None:
-                timeout: float | None = max(0, deadline - time.monotonic())
+            channel = waiter.reading
+            if channel and peer.heard and deadline is None:
+                events = peer.poll()
             else:
-                timeout = None if peer.heard else _FIRST_CONTACT
-            if waiter.reading and peer.poller:
-                events = peer.poller.poll(timeout and timeout * 1000)
-            else:
-                events = self._sleep(waiter, timeout)
+                events = self._sleep(waiter, deadline)
             with self._lock:
-                self._on_waking(waiter, events, deadline)
+                if channel and not waiter.reply:
+                    self._read(waiter, channel, events)
                 if waiter.nested:
                     call, waiter.nested = waiter.nested[0], waiter.nested[1:]
                     self._stand_down(waiter)
                 elif waiter.reply:
                     self._leave(waiter)
                     return waiter.reply
+                elif self._gives_up(peer, deadline, woken=bool(events)):
+                    self._leave(waiter)
+                    return _TIMED_OUT, b"", []
                 else:
                     continue
             self._driver.incoming.answer(call)
@@ -203,8 +201,13 @@ class Outgoing:
                 waiter.wake()  # whatever came meanwhile has signalled already
 
     @staticmethod
-    def _sleep(waiter: _Waiter, timeout: float | None) -> list[tuple[int, int]]:
+    def _sleep(waiter: _Waiter, deadline: float | None) -> list[tuple[int, int]]:
         """Like a poll, it returns nothing only if the time ran out."""
+        timeout = None if waiter.peer.heard else _FIRST_CONTACT
+        if deadline is not None:
+            timeout = max(0, deadline - time.monotonic())
+        if waiter.reading:
+            return waiter.peer.poll(timeout and timeout * 1000)
         assert waiter.alarm
         try:
             waiter.alarm.get(timeout=timeout)
@@ -212,51 +215,38 @@ class Outgoing:
             return []
         return [(-1, 0)]
 
-    def _on_waking(
-        self, waiter: _Waiter, events: list[tuple[int, int]], deadline: float | None
-    ) -> None:
-        peer, channel = waiter.peer, waiter.reading
-        if channel and not waiter.reply:
-            if self._may_read(channel):
-                waiter.awake = True
-                for fd, _ in events:
-                    if fd == channel.bell.fd:
-                        channel.bell.clear()
-                    elif fd == peer.pidfd:
-                        self._board.check_on(peer)
-                self._board.drain(channel)
-                waiter.awake = False
-            else:
-                self._stand_down(waiter)
-                self._attend(waiter)
-        if waiter.reply:
+    def _read(self, waiter: _Waiter, channel: Channel, events: list[tuple[int, int]]) -> None:
+        if (self._exports or len(self._waiters) > 1) and _can_be_interrupted():
+            self._stand_down(waiter)
+            self._attend(waiter)
             return
-        if deadline is not None:
-            if time.monotonic() >= deadline:
-                waiter.reply = _TIMED_OUT, b"", []
-        elif not (events or peer.heard or os.path.exists(self._board.path_of(peer.address))):
-            self._board.drop(peer)
+        self._draining = waiter
+        if events != channel.readable:
+            channel.bell.clear()
+            self._board.check_on(waiter.peer)
+        self._board.drain(channel)
+        self._draining = None
 
-    def _may_read(self, channel: Channel) -> bool:
-        shared = channel.listens or self._driver.references.exports or len(self._waiters) > 1
-        return not (
-            shared
-            and threading.current_thread() is threading.main_thread()
-            and callable(signal.getsignal(signal.SIGINT))
-        )
+    def _gives_up(self, peer: Peer, deadline: float | None, *, woken: bool) -> bool:
+        if deadline is not None:
+            return time.monotonic() >= deadline
+        if not (woken or peer.heard or os.path.exists(self._board.path_of(peer.address))):
+            self._board.drop(peer)  # which answers the call
+        return False
 
     def _attend(self, waiter: _Waiter) -> None:
         """See to it that somebody reads what arrives for this waiter."""
-        peer, channel = waiter.peer, waiter.peer.channel
-        if channel and peer.alive and channel.reader is None and self._may_read(channel):
-            if peer.poller is None:
-                poller = select.poll()
-                for fd in (channel.fd, channel.bell.fd, peer.pidfd):
-                    poller.register(fd, select.POLLIN)
-                peer.poller = poller
+        channel = waiter.peer.channel
+        if (
+            channel
+            and channel.reader is None
+            and waiter.peer.alive
+            and not ((self._exports or len(self._waiters) > 1) and _can_be_interrupted())
+        ):
             waiter.reading, channel.reader = channel, waiter
-            self._pool.poller.mute(channel.fd)
-            if len(self._board.channels) == 1:  # else a call back may come by another channel
+            channel.mute()
+            # Otherwise a call back, or even the reply, may come by another channel.
+            if not (self._exports or self._board.router) or len(self._board.channels) == 1:
                 return
         else:
             waiter.alarm = SimpleQueue()
@@ -271,7 +261,7 @@ class Outgoing:
             if channel.closed:
                 channel.bell.close()
             else:
-                self._pool.poller.unmute(channel.fd)
+                channel.unmute()
                 if channel.bell.rung:  # a request to drain, which now falls to the pool
                     channel.bell.clear()
                     self._board.ask_to_drain(channel)
@@ -283,11 +273,6 @@ class Outgoing:
     def _leave(self, waiter: _Waiter) -> None:
         self._stand_down(waiter)
         self._waiters.pop(waiter.call_id, None)
-        if self._chains.get(waiter.chain) is waiter:
-            if waiter.outer:
-                self._chains[waiter.chain] = waiter.outer
-            else:
-                del self._chains[waiter.chain]
         if waiter.nested:
             orphans, waiter.nested = waiter.nested, ()
             for call in orphans:
@@ -299,16 +284,18 @@ class Outgoing:
         waiter = self._waiters.get(call_id)
         if waiter and waiter.peer is peer:
             waiter.reply = reply
-            waiter.wake()
+            if waiter is not self._draining:
+                waiter.wake()
 
     def deliver_nested(self, chain: int, call: Call) -> bool:
         """False if no thread here waits on that chain."""
-        waiter = self._chains.get(chain)
-        if waiter is None:
-            return False
-        waiter.nested += (call,)
-        waiter.wake()
-        return True
+        for waiter in reversed(self._waiters.values()):  # the innermost call is the latest
+            if waiter.chain == chain:
+                waiter.nested += (call,)
+                if waiter is not self._draining:
+                    waiter.wake()
+                return True
+        return False
 
     def fail_calls_to(self, peer: Peer) -> None:
         for waiter in self._waiters.values():

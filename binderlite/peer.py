@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import select
 import threading
 import weakref
 from collections.abc import Callable
@@ -14,8 +15,6 @@ from binderlite.exceptions import DeadObjectException
 from binderlite.parcel import Parcel
 
 if TYPE_CHECKING:
-    import select
-
     from binderlite.channel import Channel
 
 
@@ -31,7 +30,8 @@ class Peer:
         self.channel: Channel | None = None
         self.route = b""
         self.heard = False
-        self.poller: select.poll | None = None  # what a caller that reads for itself waits on
+        self._poller = select.poll()
+        self.poll = self._poller.poll  # what a caller that reads for itself waits on
         self.proxies: dict[int, weakref.ref[BinderProxy]] = {}
         self.recipients: dict[BinderProxy, list[DeathRecipient]] = {}
         self.holds: dict[int, int] = {}  # our objects -> its count of references
@@ -39,6 +39,11 @@ class Peer:
         # Running totals of the cost of oneway calls: ours to it, then its to us.
         self.sent = self.credited = 0
         self.received = self.finished = self.reported = 0
+
+    def reach_by(self, channel: Channel, route: bytes) -> None:
+        self.channel, self.route = channel, route
+        for fd in (channel.fd, channel.bell.fd, self.pidfd):
+            self._poller.register(fd, select.POLLIN)
 
     def dead(self) -> DeadObjectException:
         return DeadObjectException(f"process {self.pid} has died or closed its binder connection")

@@ -38,11 +38,10 @@ class Switchboard:
         self.address = frames.new_address()
         self.closed = False
         self.peers: dict[str, Peer] = {}
-        # For each channel, the peers whose pid has been checked, by route.
-        self.channels: dict[Channel, dict[bytes, Peer]] = {}
+        self.channels: set[Channel] = set()
         self._departed: weakref.WeakValueDictionary[str, Peer] = weakref.WeakValueDictionary()
         self._dialled: dict[Channel, Peer] = {}
-        self._router: Channel | None = None
+        self.router: Channel | None = None
         self._pool = pool
         self._on_frame = on_frame
         self._on_gone = on_gone
@@ -52,8 +51,8 @@ class Switchboard:
         return f"{self.socket_dir}/{address}"
 
     def listen(self) -> None:
-        if self._router is None:
-            self._router = self._open(self.address, None)
+        if self.router is None:
+            self.router = self._open(self.address, None)
 
     def peer(self, address: str, *, known_dead: bool = False) -> Peer:
         """The process at this address, dead or alive. Raises ValueError for a bad address."""
@@ -71,12 +70,13 @@ class Switchboard:
 
     def connect(self, peer: Peer) -> None:
         if peer.channel is None and peer.alive:
-            peer.channel = self._open(peer.address, self.address)
-            self._dialled[peer.channel] = peer
+            channel = self._open(peer.address, self.address)
+            self._dialled[channel] = peer
+            peer.reach_by(channel, b"")
 
     def _open(self, address: str, own_address: str | None) -> Channel:
-        channel = Channel(self.context, self.path_of(address), own_address)
-        self.channels[channel] = {}
+        channel = Channel(self.context, self._pool.poller, self.path_of(address), own_address)
+        self.channels.add(channel)
         self._pool.watch(channel.fd, partial(self.drain, channel))
         if channel.has_input():
             self.ask_to_drain(channel)
@@ -108,23 +108,19 @@ class Switchboard:
             channel.bell.ring()
 
     def drain(self, channel: Channel, limit: int = _FRAMES_PER_TURN) -> None:
-        senders = self.channels.get(channel)
-        while senders is not None and not channel.closed:
-            if not limit:
-                self.ask_to_drain(channel)
-                return
-            limit -= 1
-            message = channel.receive()
-            if message is None:
-                return
+        while not channel.closed and (message := channel.receive()):
             route, frame = message
             try:
-                peer = senders.get(route) or self._identify(channel, route, frame)
+                peer = channel.senders.get(route) or self._identify(channel, route, frame)
                 if peer is not None:
                     self._on_frame(peer, frame.bytes)
             except Exception as error:
                 self._pool.report_later("Binder dropped a frame", error)
             if channel.closed or not channel.has_input():
+                return
+            limit -= 1
+            if not limit:
+                self.ask_to_drain(channel)
                 return
 
     def _identify(self, channel: Channel, route: bytes, frame: Any) -> Peer | None:
@@ -138,16 +134,16 @@ class Switchboard:
         if not peer.alive:
             return None
         if peer.channel is None:
-            peer.channel, peer.route = channel, route
+            peer.reach_by(channel, route)
         peer.heard = True
-        self.channels[channel][route] = peer
+        channel.senders[route] = peer
         return peer
 
     def check_on(self, peer: Peer) -> None:
         """If the peer's process has ended, take in its last words and drop it."""
         if not peer.alive or not linux.has_ended(peer.pidfd):
             return
-        for channel in {peer.channel, self._router}:
+        for channel in {peer.channel, self.router}:
             if channel is not None:
                 self.drain(channel, _FRAMES_AT_DEATH)
         self.drop(peer)
@@ -162,8 +158,8 @@ class Switchboard:
         self._on_gone(peer)
         self._pool.unwatch(peer.pidfd)
         os.close(peer.pidfd)
-        if self._router is not None:
-            self.channels[self._router].pop(peer.address.encode(), None)
+        if self.router is not None:
+            self.router.senders.pop(peer.address.encode(), None)
         if peer.channel is not None and peer.channel in self._dialled:
             del self._dialled[peer.channel]
             self._close(peer.channel, _GOODBYE_LINGER_MS if self.closed and peer.heard else 0)
@@ -176,13 +172,14 @@ class Switchboard:
                 peer.heard = False  # nobody is there to linger for
             self.notify(peer, frames.control(frames.GOODBYE))
             self.drop(peer)
-        if self._router is not None:
-            self._close(self._router, _GOODBYE_LINGER_MS)
+        if self.router is not None:
+            self._close(self.router, _GOODBYE_LINGER_MS)
             with contextlib.suppress(OSError):
-                os.unlink(self._router.path)
+                os.unlink(self.router.path)
 
     def _close(self, channel: Channel, linger_ms: int) -> None:
-        del self.channels[channel]
+        self.channels.remove(channel)
+        channel.senders.clear()
         self._pool.unwatch(channel.fd)
         channel.close(linger_ms)
         if channel.reader is None:  # else the reader closes it, once it has woken
