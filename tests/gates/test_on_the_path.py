@@ -55,7 +55,8 @@ def names(step):
             "SecurityException Permission Denial: package=com.android.launcher3 does not belong",
         ),
         (
-            "process.activity_task.start_activity(StartRequest(draft(), 'com.example.mail', {home}))",
+            "process.activity_task.start_activity("
+            "StartRequest(draft(), 'com.example.mail', {home}))",
             "SecurityException Permission Denial: ActivityRecord",
         ),
         ("process.activity_client.finish_activity({home}, 0, None, 0)", "SecurityException"),

@@ -57,4 +57,4 @@ class ProcessRecord:
         return f"{self.pid}:{self.name}/{format_uid(self.uid)}"
 
     def __repr__(self) -> str:
-        return f"ProcessRecord{{{self.start_seq:x} {self.short_string}}}"
+        return f"ProcessRecord{{{self.pid:x} {self.short_string}}}"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from binderlite import IBinder, IllegalArgumentException, IllegalStateException
+from processes.framework.intent import Intent
 from processes.framework.interfaces import IActivityController, IActivityTaskManager
 from processes.framework.starts import (
     START_ABORTED,
@@ -46,10 +47,12 @@ class ActivityTaskManagerService(Service, IActivityTaskManager):
                     for request in requests:
                         if previous is not None and previous.uid == caller.uid:
                             request.result_to = previous.token
-                        code, _ = wm.starter.execute(new_start(request, caller))
+                        elif request is not requests[0]:  # it may not join another app's task
+                            request.intent.flags |= Intent.FLAG_ACTIVITY_NEW_TASK
+                        code, launch = wm.starter.execute(new_start(request, caller))
                         if code < START_SUCCESS:
                             return code
-                        previous = wm.display.top_running
+                        previous = launch.placed
             finally:
                 wm.resuming.resume_focused_tasks(user_leaving=True)
         return START_SUCCESS

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 class Launch:
     record: LaunchRecord
     first_start_seq: int  # a process with this number or a later one was started for it
+    placed: ActivityRecord | None = None  # what its latest start brought up
     awaiting: ActivityRecord | None = None  # whose frame ends it
     state: str = ""
     shown: ActivityRecord | None = None
@@ -28,9 +29,14 @@ class Launch:
     same_process: bool = False  # another activity of its process was not stopped
 
 
+def _millis(nanoseconds: int) -> int:
+    """Rounded up, since a launch here can take less than one."""
+    return -(-nanoseconds // 1_000_000)
+
+
 def format_duration(nanoseconds: int) -> str:
     """`+1s5ms`, as TimeUtils has it."""
-    seconds, millis = divmod(nanoseconds // 1_000_000, 1000)
+    seconds, millis = divmod(_millis(nanoseconds), 1000)
     minutes, seconds = divmod(seconds, 60)
     head = f"{minutes}m{seconds}s" if minutes else f"{seconds}s" if seconds else ""
     return f"+{head}{millis}ms"
@@ -59,7 +65,7 @@ class Metrics:
     def notify_launched(
         self, launch: Launch, result: int, activity: ActivityRecord | None, *, created: bool
     ) -> None:
-        record = launch.record
+        record, launch.placed = launch.record, activity
         if launch.awaiting is None:
             record.result = result
             record.marks["placed"] = self._now()
@@ -150,7 +156,7 @@ class Metrics:
         self._stop_trace(launch, f"completed-{kind}:{activity.package}")
         if launch.state in ("COLD", "WARM"):
             taken = record.drawn_ns - record.start_ns
-            wm.events.about("wm_activity_launch_time", activity, taken // 1_000_000)
+            wm.events.about("wm_activity_launch_time", activity, _millis(taken))
             user = f" for user {activity.user_id}" if wm.behaviour.displayed_line_has_user else ""
             wm.log("I", f"Displayed {activity.short_component}{user}: {format_duration(taken)}")
         if record.fully_drawn_ns:  # reported early: it counts from the first frame

@@ -22,6 +22,7 @@ RESUME_FG_APP_SWITCH = SECOND // 2
 APP_SWITCH_DELAY = 5 * SECOND
 _STOP_APP_SWITCHES = "android.permission.STOP_APP_SWITCHES"
 _MAX_HELD = 64
+_METHOD = "ActivityTaskManagerService.checkAppSwitchAllowedLocked"
 
 
 class AppSwitches:
@@ -85,6 +86,7 @@ class AppSwitches:
         wm.log("W", f"Activity start request from {start.uid} stopped")
         if start.background == BAL_BLOCK or len(self._held) >= _MAX_HELD:
             fate = "as a background start, it is dropped"
+            wm.results.cancel(start.result_to, "The start is dropped", _METHOD)
         else:
             fate = "it goes ahead when they are over (`wait 5s`)"
             self._held.append((start, record))
@@ -92,7 +94,7 @@ class AppSwitches:
         wm.why(
             f"Android 10 stops app switches for 5 s after Home, so the start of {record.name} "
             f"gets START_SWITCHES_CANCELED; {fate}",
-            "ActivityTaskManagerService.checkAppSwitchAllowedLocked",
+            _METHOD,
         )
 
     def _set_alarm(self) -> None:
