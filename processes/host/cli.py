@@ -46,6 +46,25 @@ run --trace FILE [--trace-format perfetto|mermaid|tree] FILE...  also write the 
 bench --endurance N [--json] [PATH]  memory and descriptors over N launches; CPU when idle""",
         "bench --plot bench.svg",
     ),
+    "adbd": Command(
+        "processes.host.commands.adbd",
+        "listen for adb on loopback, and print the address to connect to",
+        "adbd [--port N]  5555 unless given; 0 picks a free one",
+        "adbd --port 0",
+    ),
+    "ui": Command(
+        "processes.host.ui.command",
+        "serve a live page of the booted device",
+        "ui [--port N]  prints its URL, and runs until Ctrl-C",
+        "ui",
+    ),
+    "explore": Command(
+        "processes.host.explore.command",
+        "search an app's manifest for navigation hazards",
+        """explore MANIFEST [--out DIR] [--json] [--ignore KIND|ID]  a scenario for each finding
+        explore MANIFEST --package NAME [--application-id ID] [--placeholder KEY=VALUE]  as install""",
+        "explore app/src/main/AndroidManifest.xml --out hazards",
+    ),
     "new": Command(
         "processes.host.commands.new",
         "make a small app with a scenario",

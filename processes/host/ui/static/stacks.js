@@ -1,0 +1,47 @@
+// The task stacks and the process tree.
+
+import { byId, dotted, element, fill, tint } from "./dom.js";
+import { ask } from "./link.js";
+
+let knownTokens = null;
+
+export function showTasks(tasks) {
+  fill(byId("tasks"), tasks.map(stack));
+  knownTokens = new Set(tasks.flatMap((task) => task.activities.map((each) => each.token)));
+}
+
+function stack(task) {
+  return element(
+    "div.task",
+    {},
+    element("ol", {}, task.activities.toReversed().map(record)),
+    element("h3", {}, `Task #${task.id}`, dotted(task.notes)),
+  );
+}
+
+function record(activity) {
+  const isNew = knownTokens && !knownTokens.has(activity.token);
+  return element(
+    isNew ? "li.activity.new" : "li.activity",
+    { title: `${activity.component}\n${activity.intent}`, css: tint(activity.package), "data-state": activity.state },
+    element("b", {}, activity.name),
+    element("span.state", {}, activity.state),
+    activity.notes.map((note) => element("span.note", {}, note)),
+  );
+}
+
+export function showProcesses(processes) {
+  fill(byId("processes"), processes.map(row));
+}
+
+function row({ pid, name, depth, killable, adj, importance, package: packageName }) {
+  const kill = { "aria-label": `Kill ${name}`, title: "SIGKILL", on: { click: () => ask("kill", pid) } };
+  return element(
+    "tr",
+    { css: { ...tint(packageName), "--depth": depth } },
+    element(depth ? "td.name.child" : "td.name", {}, dotted(name)),
+    element("td.pid", {}, String(pid)),
+    element("td", {}, adj === null ? "" : `${adj} ${importance}`),
+    element("td", {}, killable && element("button.kill", kill, "kill")),
+  );
+}
