@@ -4,8 +4,9 @@ from processes.host.memory import MemoryDevice
 from processes.host.scenario.parse import parse_scenario
 from processes.host.scenario.report import render
 from processes.host.scenario.runner import run_scenario
+from processes.host.soak.dice import manifest
 from processes.shell.terminal import Style
-from tests.rules.worlds import install, manifest
+from tests.rules.worlds import install
 
 
 @pytest.fixture
