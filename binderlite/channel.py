@@ -51,7 +51,8 @@ class Channel:
         self.path = path
         self.listens = own_address is None
         self.closed = False
-        self.senders: dict[bytes, Peer] = {}  # by route; their pids have been checked
+        self.senders: dict[bytes, Peer] = {}  # on a ROUTER, by route
+        self._only_sender: Peer | None = None  # on a DEALER
         self.reader: object | None = None  # the caller that reads here in the pool's place
         socket: Any = backend.Socket(context, zmq.ROUTER if self.listens else zmq.DEALER)
         self._socket = socket
@@ -87,24 +88,40 @@ class Channel:
                 socket.send(b"", _NOW)
             raise
 
-    def receive(self) -> tuple[bytes, Any] | None:
-        """The route (empty on a DEALER) and the frame; None if no message waits."""
+    def receive(self) -> tuple[Peer | None, bytes, bytes, int | None] | None:
+        """The sender if it is known, the route and the frame; None if no message waits.
+
+        For a sender that is not known, the last item is its pid.
+        """
         socket = self._socket
         try:
+            if self._only_sender:
+                return self._only_sender, b"", socket.recv(_NOW), None
             route = socket.recv(_NOW) if self.listens else b""
             frame = socket.recv(_NOW, False)
         except zmq.Again:
             return None
         while frame.more:  # we send no such message; its last part is judged like any frame
             frame = socket.recv(_NOW, False)
-        return route, frame
+        if route in self.senders:
+            return self.senders[route], route, frame.bytes, None
+        return None, route, frame.bytes, _sender_pid(frame)
+
+    def admit(self, route: bytes, sender: Peer) -> None:
+        """Note a sender whose pid has been checked."""
+        if self.listens:
+            self.senders[route] = sender
+        else:
+            self._only_sender = sender
 
     def close(self, linger_ms: int = 0) -> None:
         self.closed = True
+        self.senders.clear()
+        self._only_sender = None
         self._socket.close(linger_ms)
 
 
-def sender_pid(frame: Any) -> int | None:
+def _sender_pid(frame: Any) -> int | None:
     """From the kernel. None for a process of another OS user."""
     uid, pid = linux.peer_credentials(frame.get("Peer-Address"))
     return pid if uid == os.geteuid() else None

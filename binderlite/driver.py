@@ -116,14 +116,14 @@ class Driver:
             try:
                 binders = self.references.read(frame[HEADER_SIZE : HEADER_SIZE + table_size])
             except (BadParcelableException, ValueError, OSError) as error:
-                self._refuse(peer, kind, call_id, frames.FAILED, f"bad binders in parcel: {error}")
+                self.refuse(peer, kind, call_id, frames.FAILED, f"bad binders in parcel: {error}")
                 return
         if kind == REPLY:
             self.outgoing.deliver_reply(peer, call_id, (code, payload, binders))
         elif kind == CALL:
             export = self.references.exports.get(target)
             if export is None:
-                self._refuse(peer, kind, call_id, frames.NO_SUCH_OBJECT, "no such object any more")
+                self.refuse(peer, kind, call_id, frames.NO_SUCH_OBJECT, "no such object any more")
                 return
             call = peer, export.binder, code, call_id, chain, payload, binders
             if chain == call_id or not self.outgoing.deliver_nested(chain, call):
@@ -154,7 +154,7 @@ class Driver:
         elif kind == frames.GOODBYE:
             self.board.drop(peer)
 
-    def _refuse(self, peer: Peer, kind: int, call_id: int, status: int, why: str) -> None:
+    def refuse(self, peer: Peer, kind: int, call_id: int, status: int, why: str) -> None:
         """End the two-way call that this frame belongs to, so that nobody waits for ever."""
         payload = wire.pack([why])
         if kind == CALL:

@@ -99,11 +99,7 @@ class Incoming:
         self.answer(call)
 
     def answer(self, call: Call) -> None:
-        try:
-            status, reply = self._run(call, 0)
-        except BaseException:
-            self._reply(call, frames.FAILED, Parcel(["the call was interrupted"]))
-            raise
+        status, reply = self._run(call, 0)
         try:
             self._reply(call, status, reply)
         except TransactionTooLargeException as error:

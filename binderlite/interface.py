@@ -47,6 +47,14 @@ def is_oneway(method: object) -> bool:
     return getattr(method, "_oneway", False)
 
 
+class _MethodCodec:
+    def __init__(self, write_arguments: Row, read_arguments: Row, result: Codec) -> None:
+        self.write_arguments = write_arguments
+        self.read_arguments = read_arguments
+        self.result_kinds, self.write_result = result.write
+        self.plain_result_kinds, self.read_result = result.read
+
+
 class _Method:
     def __init__(self, interface: type, function: Any, code: int) -> None:
         self.interface = interface
@@ -54,6 +62,7 @@ class _Method:
         self.code = code
         self.name: str = function.__name__
         self.label = f"{interface.__name__}.{self.name}"
+        self.codec: _MethodCodec | None = None  # until `build`
         self.result_name = f"the result of {self.label}"
         self.flags = FLAG_ONEWAY if is_oneway(function) else 0
         compiled = function.__code__
@@ -68,12 +77,11 @@ class _Method:
         if self.flags and declared["return"] not in (None, "None"):
             raise TypeError(f"{self.label}: a oneway method must return None")
 
-    @cached_property
-    def codec(self) -> tuple[Row, Row, Step, Step]:
-        """How to write and read the arguments, then how to write and read the result."""
+    def build(self) -> _MethodCodec:
         hints = codecs.type_hints(self.function, {self.interface.__name__: self.interface})
         arguments = rows_for({f"{self.label}({name})": hints[name] for name in self.parameters})
-        return *arguments, *named_codec(self.result_name, hints["return"])
+        self.codec = _MethodCodec(*arguments, named_codec(self.result_name, hints["return"]))
+        return self.codec
 
     @cached_property
     def signature(self) -> inspect.Signature:
@@ -152,13 +160,14 @@ class _Stub(Binder):
             return False
         method = self._methods[code]
         data.label = method.label
-        _, read_arguments, (kinds, convert), _ = method.codec
+        codec = method.codec or method.build()
         try:
-            arguments = read_arguments(values[1:], data.binders)
+            arguments = codec.read_arguments(values[1:], data.binders)
         except RecursionError:
             raise too_deep() from None
         result = getattr(self.service, method.name)(*arguments)
         if not method.flags:
+            kinds, convert = codec.result_kinds, codec.write_result
             if not isinstance(result, kinds):
                 raise mismatch(method.result_name, kinds, result)
             reply.values = [0, convert(result, reply.binders) if convert else result]
@@ -205,10 +214,10 @@ def _proxy_method(descriptor: str, method: _Method) -> Callable[..., Any]:
     def call(self: _Proxy, /, *args: Any, **kwargs: Any) -> Any:
         if kwargs or len(args) != count:
             args = method.bind(args, kwargs)
-        write_arguments, _, _, (kinds, convert) = method.codec
+        codec = method.codec or method.build()
         binders: list[IBinder] = []
         try:
-            data = Parcel([descriptor, *write_arguments(args, binders)], binders, label)
+            data = Parcel([descriptor, *codec.write_arguments(args, binders)], binders, label)
         except RecursionError:
             raise too_deep() from None
         reply = None if flags else Parcel()
@@ -216,7 +225,7 @@ def _proxy_method(descriptor: str, method: _Method) -> Callable[..., Any]:
             raise UnsupportedOperationException(f"the remote object has no {label}")
         if reply is None:
             return None
-        values = reply.values
+        values, kinds, convert = reply.values, codec.plain_result_kinds, codec.read_result
         if len(values) != 2 or values[0] != 0 or not isinstance(values[1], kinds):
             reply.read_exception()
             raise mismatch(method.result_name, kinds, values[1] if len(values) == 2 else values)
@@ -241,5 +250,5 @@ def prepare(*interfaces: type[IInterface]) -> None:
     for interface in interfaces:
         _proxy_class(interface)
         for method in interface._methods.values():
-            _ = method.codec, method.signature
+            _ = method.codec or method.build(), method.signature
     prepare_parcelables()

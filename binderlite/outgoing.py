@@ -18,7 +18,6 @@ import os
 import signal
 import threading
 import time
-from functools import partial
 from queue import Empty, SimpleQueue
 from threading import get_ident
 from typing import TYPE_CHECKING
@@ -167,10 +166,7 @@ class Outgoing:
             return self._wait(waiter, deadline)
         except BaseException:
             with self._lock:
-                self._draining = None
-                self._leave(waiter)
-                if peer.alive and peer.channel:
-                    self._board.ask_to_drain(peer.channel)
+                self._abandon(waiter)
             raise
 
     def _wait(self, waiter: _Waiter, deadline: float | None) -> Reply:
@@ -185,7 +181,6 @@ class Outgoing:
                 if channel and not waiter.reply:
                     self._read(waiter, channel, events)
                 if waiter.nested:
-                    call, waiter.nested = waiter.nested[0], waiter.nested[1:]
                     self._stand_down(waiter)
                 elif waiter.reply:
                     self._leave(waiter)
@@ -195,10 +190,19 @@ class Outgoing:
                     return _TIMED_OUT, b"", []
                 else:
                     continue
-            self._driver.incoming.answer(call)
+            self._driver.incoming.answer(waiter.nested[0])
             with self._lock:
+                waiter.nested = waiter.nested[1:]  # only now, so that `_abandon` can fail it
                 self._attend(waiter)
                 waiter.wake()  # whatever came meanwhile has signalled already
+
+    def _abandon(self, waiter: _Waiter) -> None:
+        self._draining = None
+        self._leave(waiter)
+        for call in waiter.nested:
+            self._driver.refuse(call[0], CALL, call[3], frames.FAILED, "the call was interrupted")
+        if waiter.peer.alive and waiter.peer.channel:
+            self._board.ask_to_drain(waiter.peer.channel)
 
     @staticmethod
     def _sleep(waiter: _Waiter, deadline: float | None) -> list[tuple[int, int]]:
@@ -273,16 +277,12 @@ class Outgoing:
     def _leave(self, waiter: _Waiter) -> None:
         self._stand_down(waiter)
         self._waiters.pop(waiter.call_id, None)
-        if waiter.nested:
-            orphans, waiter.nested = waiter.nested, ()
-            for call in orphans:
-                self._pool.post(partial(self._driver.incoming.answer, call))
 
     # The rest is called under the lock, by whichever thread read the news.
 
     def deliver_reply(self, peer: Peer, call_id: int, reply: Reply) -> None:
         waiter = self._waiters.get(call_id)
-        if waiter and waiter.peer is peer:
+        if waiter and waiter.peer is peer and not waiter.reply:
             waiter.reply = reply
             if waiter is not self._draining:
                 waiter.wake()

@@ -73,9 +73,10 @@ class Pool:
         self._threads.add(thread)
         try:
             thread.start()
-        except RuntimeError:  # the system has no more threads to give; those we have carry on
-            self._threads.remove(thread)
-            if not self._threads:
+        except BaseException as error:
+            self._threads.remove(thread)  # if Ctrl-C came after it started, it adds itself
+            # When the system has no more threads to give, those that we have carry on.
+            if not (isinstance(error, RuntimeError) and self._threads):
                 raise
 
     def close(self) -> list[threading.Thread]:
@@ -87,6 +88,8 @@ class Pool:
 
     def _serve(self) -> None:
         me = threading.current_thread()
+        with self.lock:
+            self._threads.add(me)
         events: list[tuple[int, int]] = []
         while True:
             with self.lock:

@@ -13,10 +13,9 @@ import os
 import weakref
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 from binderlite import frames, linux
-from binderlite.channel import Channel, new_context, sender_pid
+from binderlite.channel import Channel, new_context
 from binderlite.exceptions import RemoteException
 from binderlite.peer import Peer
 from binderlite.pool import Pool
@@ -109,11 +108,11 @@ class Switchboard:
 
     def drain(self, channel: Channel, limit: int = _FRAMES_PER_TURN) -> None:
         while not channel.closed and (message := channel.receive()):
-            route, frame = message
+            peer, route, frame, pid = message
             try:
-                peer = channel.senders.get(route) or self._identify(channel, route, frame)
+                peer = peer or self._identify(channel, route, pid)
                 if peer is not None:
-                    self._on_frame(peer, frame.bytes)
+                    self._on_frame(peer, frame)
             except Exception as error:
                 self._pool.report_later("Binder dropped a frame", error)
             if channel.closed or not channel.has_input():
@@ -123,10 +122,10 @@ class Switchboard:
                 self.ask_to_drain(channel)
                 return
 
-    def _identify(self, channel: Channel, route: bytes, frame: Any) -> Peer | None:
+    def _identify(self, channel: Channel, route: bytes, pid: int | None) -> Peer | None:
         address = route.decode("latin-1") if channel.listens else self._dialled[channel].address
         try:
-            if frames.parse_address(address)[0] != sender_pid(frame):
+            if frames.parse_address(address)[0] != pid:
                 return None
         except ValueError:
             return None
@@ -136,7 +135,7 @@ class Switchboard:
         if peer.channel is None:
             peer.reach_by(channel, route)
         peer.heard = True
-        channel.senders[route] = peer
+        channel.admit(route, peer)
         return peer
 
     def check_on(self, peer: Peer) -> None:
@@ -179,7 +178,6 @@ class Switchboard:
 
     def _close(self, channel: Channel, linger_ms: int) -> None:
         self.channels.remove(channel)
-        channel.senders.clear()
         self._pool.unwatch(channel.fd)
         channel.close(linger_ms)
         if channel.reader is None:  # else the reader closes it, once it has woken

@@ -94,6 +94,16 @@ def test_ctrl_c_abandons_a_call_and_its_late_reply_is_dropped(lab):
     assert [lab.proxy.echo(number) for number in range(20)] == list(range(20))
 
 
+def test_an_interrupt_in_a_nested_call_frees_the_other_side(world):
+    def interrupt(_):
+        raise KeyboardInterrupt
+
+    child = world.child(max_threads=1)
+    with pytest.raises(KeyboardInterrupt):
+        child.run("ask", Listener(interrupt), None)
+    assert child.proxy.echo(1) == 1
+
+
 def test_a_forked_child_cannot_use_its_parents_connections(world, lab):
     script = """if True:
         import os, sys
