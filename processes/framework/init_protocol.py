@@ -32,17 +32,17 @@ def send(connection: socket.socket, *words: object) -> None:
         connection.send(json.dumps(clipped).encode())
 
 
-def receive(connection: socket.socket) -> list[Any]:
+def receive(connection: socket.socket, flags: int = 0) -> list[Any]:
     """Empty if the peer has gone, or makes no sense."""
     try:
-        words = json.loads(connection.recv(_MAX_PACKET))
+        words = json.loads(connection.recv(_MAX_PACKET, flags))
     except (ConnectionError, ValueError, RecursionError):
         return []
     return words if isinstance(words, list) else []
 
 
-def receive_answer(connection: socket.socket, if_gone: str) -> Any:
-    kind, value = receive(connection) or (ERROR, if_gone)
+def receive_answer(connection: socket.socket, if_gone: str, flags: int = 0) -> Any:
+    kind, value = receive(connection, flags) or (ERROR, if_gone)
     if kind != OK:
         raise DeviceError(value)
     return value

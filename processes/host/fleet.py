@@ -142,7 +142,9 @@ def boot(
             elif (child := os.fork()) == 0:
                 init.main(request, theirs.fileno())
         try:
-            init_protocol.receive_answer(ours, "the device did not boot: init was killed")
+            # Only a look: if a signal comes now, `_abandon_boot` must still find the answer.
+            gone = "the device did not boot: init was killed"
+            init_protocol.receive_answer(ours, gone, socket.MSG_PEEK)
         except DeviceError:
             _await_end(ours, child, home)
             raise

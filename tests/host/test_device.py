@@ -8,6 +8,7 @@ import psutil
 import pytest
 
 from launcher_demo import demo_apps
+from processes.framework import init_protocol
 from processes.host import Device, DeviceError
 
 NOTES = str(next(folder for folder in demo_apps() if folder.name == "notes"))
@@ -20,7 +21,7 @@ class Lines(io.TextIOBase):
     def __init__(self, device, command):
         self._written = SimpleQueue()
         self._stop_fd, self._tell_stop = os.pipe()
-        self._thread = threading.Thread(target=self._stream, args=(device, command))
+        self._thread = threading.Thread(target=self._stream, args=(device, command), daemon=True)
         self._thread.start()
 
     def _stream(self, device, command):
@@ -84,10 +85,10 @@ def test_logcat_and_monitor_stream_until_stopped(device):
     device.run(["install", NOTES])
     log, monitor = Lines(device, "logcat"), Lines(device, "am monitor --block com.example.notes")
     monitor.wait_for("Monitoring")
-    assert len(device.run("am start com.example.notes").tasks) == 1
+    assert len(device.run("am start com.example.notes/.List").tasks) == 1
     monitor.wait_for("** Activity starting: com.example.notes")
     assert monitor.stop() == 0
-    assert len(device.run("am start com.example.notes").tasks) == 2
+    assert len(device.run("am start com.example.notes/.List").tasks) == 2
     log.wait_for("Displayed com.example.notes/.List")
     assert log.stop() == 0
 
@@ -107,3 +108,17 @@ def test_a_device_that_was_shut_down_says_so(device):
     step = device.run("tasks")
     assert step.status == 1
     assert step.output.count("\n") == 1
+
+
+def test_ctrl_c_just_as_the_boot_ends_leaves_nothing(tmp_path, monkeypatch):
+    receive_answer = init_protocol.receive_answer
+
+    def interrupted(*args):
+        receive_answer(*args)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(init_protocol, "receive_answer", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        Device(tmp_path)
+    with pytest.raises(DeviceError, match="no device is booted"):
+        Device.connect(tmp_path)
