@@ -40,7 +40,7 @@ install_project() {
     local list
     list=$(IFS=,; echo "${extras[*]}")
     echo "Installing binderlite${list:+[$list]}" >&2
-    (cd "$root" && "$venv/bin/python" -m pip install --quiet --disable-pip-version-check \
+    (cd "$root" && "$venv/bin/python" -m pip install -qq \
         --editable ".${list:+[$list]}") >&2
     for extra in "" "${extras[@]}"; do
         echo "$version $extra"

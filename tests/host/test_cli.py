@@ -79,9 +79,12 @@ def test_an_interrupted_run_leaves_nothing(tmp_path, number):
         env=os.environ | {"TMPDIR": str(scratch)},
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as run:
-        assert run.stdout.readline().startswith(b"ok")
-        run.send_signal(number)
-        assert run.communicate() == (b"", b"")
+        try:
+            assert run.stdout.readline().startswith(b"ok")
+            run.send_signal(number)
+            assert run.communicate() == (b"", b"")
+        finally:
+            run.kill()
     assert (run.returncode, list(scratch.iterdir())) == (128 + number, [])
 
 

@@ -56,8 +56,8 @@ def test_scenarios_and_the_fixture_spread_over_cores(suite):
 
 
 def test_a_second_worker_on_a_gateway(suite, gateway):
-    output = run_pytest(suite, "--dist", "each", "--tx", "popen", "--tx", gateway, "notes")
-    assert "2 passed" in output
+    output = run_pytest(suite, "--dist", "each", "--tx", "popen", "--tx", gateway)
+    assert "2 failed, 4 passed" in output, output
 
 
 def test_other_projects_pay_nothing(tmp_path):

@@ -1,4 +1,5 @@
 import pytest
+
 from processes.host.memory import MemoryDevice
 
 MANIFEST = """\
@@ -11,7 +12,12 @@ MANIFEST = """\
       </intent-filter>
     </activity>
     <activity android:name=".Top" android:exported="true" android:launchMode="singleTop" />
-    <activity android:name=".Other" android:exported="true" android:taskAffinity="a.other" />
+    <activity android:name=".Other" android:exported="true" android:taskAffinity="a.other">
+      <intent-filter>
+        <action android:name="a.OPEN" />
+        <category android:name="android.intent.category.DEFAULT" />
+      </intent-filter>
+    </activity>
     <activity android:name=".Private" />
   </application>
 </manifest>

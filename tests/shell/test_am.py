@@ -24,7 +24,7 @@ def test_stop_first_and_repeat_start_cold_each_time(phone):
 
 
 def test_stop_first_finds_the_package_of_an_implicit_intent(phone):
-    assert phone("am start -S com.example.a").startswith("Stopping: com.example.a\n")
+    assert phone("am start -S -a a.OPEN").startswith("Stopping: com.example.a\n")
 
 
 @pytest.mark.parametrize(

@@ -40,7 +40,9 @@ def test_split_resumes_two(phone):
 
 def test_a_voice_start_needs_a_voice_activity(phone):
     phone("voice show")
-    assert "voice control not allowed" in phone.run("am start --voice com.example.a").output
+    assert (
+        "voice control not allowed" in phone.run("am start --voice -n com.example.a/.Main").output
+    )
 
 
 def test_the_screen_shows_the_launchers_buttons_and_click_presses_one(phone):
