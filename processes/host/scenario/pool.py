@@ -38,9 +38,11 @@ class _Worker(NamedTuple):
     received: bytearray
 
 
-def run_files(files: Sequence[str], jobs: int) -> Generator[Report, None, None]:
+def run_files(
+    files: Sequence[str], jobs: int, *, traced: bool = False
+) -> Generator[Report, None, None]:
     """One report for each file. Closing the generator ends what still runs."""
-    pool = _Pool()
+    pool = _Pool(traced)
     waiting = list(enumerate(files))[::-1]
     try:
         for place in range(len(files)):
@@ -55,7 +57,8 @@ def run_files(files: Sequence[str], jobs: int) -> Generator[Report, None, None]:
 
 
 class _Pool:
-    def __init__(self) -> None:
+    def __init__(self, traced: bool) -> None:
+        self._traced = traced
         self.reports: dict[int, Report] = {}
         self._pipes = selectors.PollSelector()
         self._preloaded = False
@@ -79,7 +82,7 @@ class _Pool:
                 for key in self._pipes.get_map().values():
                     os.close(key.fd)
                 os.close(reading)
-                _work(scenario, writing)
+                _work(scenario, writing, self._traced)
             os.close(writing)
             self._pipes.register(
                 reading, selectors.EVENT_READ, _Worker(pid, place, file, bytearray())
@@ -124,7 +127,7 @@ class _Pool:
             fleet.preload()
 
 
-def _work(scenario: Scenario, pipe: int) -> NoReturn:
+def _work(scenario: Scenario, pipe: int, traced: bool) -> NoReturn:
     status = 1
     try:
         for number in _STOP_SIGNALS:
@@ -132,7 +135,7 @@ def _work(scenario: Scenario, pipe: int) -> NoReturn:
         signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOP_SIGNALS)
         try:
             with Device(api=scenario.api, _fork=True) as device:
-                report = run_scenario(scenario, device)
+                report = (_run_traced if traced else run_scenario)(scenario, device)
                 _ignore_stop_signals()
         except (DeviceError, OSError) as error:
             report = not_run(scenario.file, f"{scenario.file}: {error}", 1)
@@ -146,6 +149,15 @@ def _work(scenario: Scenario, pipe: int) -> NoReturn:
         sys.stderr.flush()
     finally:
         os._exit(status)
+
+
+def _run_traced(scenario: Scenario, device: Device) -> Report:
+    from processes.host.trace.capture import StepLog
+
+    log = StepLog(device.shell)
+    report = run_scenario(scenario, log)
+    report["records"] = log.records()
+    return report
 
 
 def _ignore_stop_signals() -> None:

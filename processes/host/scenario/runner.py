@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Protocol, TypedDict
 
+from processes.framework.logs import LogRecord
 from processes.host.scenario.parse import Line, Scenario
 from processes.shell.step import Call, Step, TaskState
 
@@ -42,6 +43,7 @@ class _Ran(TypedDict):
 class Report(_Ran, total=False):
     error: str  # why the scenario could not be run at all
     status: int  # with `error`: the exit status that goes with it
+    records: list[LogRecord]  # only on the way from a worker to `run --trace`
 
 
 def run_scenario(scenario: Scenario, device: Runs) -> Report:

@@ -19,9 +19,10 @@ from processes.framework.snapshots import LaunchRecord
 
 BUFFERS = ("trace", "calls", "events")
 SHELL = "shell"  # any caller from outside the device
+FORK = "fork"
+PID_REPLY = "handleProcessStartedLocked"
 
 _POINTS = frozenset({"instant", "callback", "event"})
-_FORK = "fork"
 _START_PROC = "Start proc: "
 
 
@@ -166,5 +167,5 @@ def _link_process_starts(spans: list[Span]) -> None:
         is_request = span.name.startswith(_START_PROC)
         if not is_request and span.flow in latest:
             _link(latest[span.flow], span)
-        if is_request or span.name == _FORK:
+        if is_request or span.name == FORK:
             latest[span.flow] = span
