@@ -62,7 +62,7 @@ bench --endurance N [--json] [PATH]  memory and descriptors over N launches; CPU
         "processes.host.explore.command",
         "search an app's manifest for navigation hazards",
         """explore MANIFEST [--out DIR] [--json] [--ignore KIND|ID]  a scenario for each finding
-        explore MANIFEST --package NAME [--application-id ID] [--placeholder KEY=VALUE]  as install""",
+explore MANIFEST --package NAME [--application-id ID] [--placeholder KEY=VALUE]  as install""",
         "explore app/src/main/AndroidManifest.xml --out hazards",
     ),
     "new": Command(

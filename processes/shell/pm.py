@@ -17,6 +17,7 @@ from processes.shell.errors import excerpt
 from processes.shell.intent_args import parse_intent
 from processes.shell.options import Options, exactly, one_of, parse_integer, subcommand
 
+NAMING_OPTIONS = ("--package", "--application-id", "--placeholder")
 _HELP = """\
 Package manager commands. Most take --user ID.
   list packages [-f] [-d] [-e] [-s] [-3] [-U] [--uid UID] [--show-stopped] [FILTER]
@@ -51,19 +52,20 @@ def run(context: ShellContext, args: Sequence[str]) -> int:
     return _COMMANDS[verb](context, rest) or 0
 
 
-def install(context: ShellContext, args: Sequence[str]) -> int:
-    given = Options(
-        ["-g", "--instant", *_IDLE_INSTALL_SWITCHES],
-        ["--package", "--application-id", "--placeholder", "--user"],
-    )
-    (path,) = exactly(given.parse(args), 1, "install PATH [--package NAME] ...")
-    options = InstallOptions(
+def install_options(given: Options) -> InstallOptions:
+    return InstallOptions(
         given.get("--package"),
         given.get("--application-id"),
         dict(map(_placeholder, given.all("--placeholder"))),
         instant="--instant" in given,
         grant_permissions="-g" in given,
     )
+
+
+def install(context: ShellContext, args: Sequence[str]) -> int:
+    given = Options(["-g", "--instant", *_IDLE_INSTALL_SWITCHES], [*NAMING_OPTIONS, "--user"])
+    (path,) = exactly(given.parse(args), 1, "install PATH [--package NAME] ...")
+    options = install_options(given)
     try:
         result = context.package.install(context.resolve_path(path), options, given.user(USER_ALL))
     except IllegalArgumentException as error:
