@@ -45,7 +45,8 @@ def _processes(context: ShellContext) -> list[_Process]:
     found = []
     for each in context.list_processes():
         adj = _SYSTEM_ADJ if each.name == "system_server" else _NATIVE_ADJ
-        native = _Process(each.pid, 0, _NATIVE_UIDS.get(each.name, ROOT_UID), each.name, adj, "")
+        uid = _NATIVE_UIDS.get(each.name.partition(":")[0], ROOT_UID)  # adbd:shell is adbd's
+        native = _Process(each.pid, 0, uid, each.name, adj, "")
         found.append(apps.get(each.pid, native)._replace(ppid=each.ppid))
     return sorted(found)
 
