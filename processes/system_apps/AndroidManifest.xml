@@ -45,12 +45,12 @@
             android:excludeFromRecents="true"
             android:exported="false"
             android:theme="@android:style/Theme.DeviceDefault.Dialog.Alert" />
-        <!-- These two are put in a start's place before its caller's rights are checked. -->
         <activity
             android:name="com.android.internal.app.HeavyWeightSwitcherActivity"
             android:excludeFromRecents="true"
-            android:exported="true"
+            android:exported="false"
             android:theme="@android:style/Theme.DeviceDefault.Dialog.Alert" />
+        <!-- Exported, since it is put in a start's place before the caller's rights are checked. -->
         <activity
             android:name="com.android.internal.app.InstantAppInstallerActivity"
             android:excludeFromRecents="true"

@@ -11,7 +11,14 @@ from hypothesis import strategies as st
 from processes.app import Activity
 from processes.host import Device
 from processes.host.memory import MemoryDevice
-from tests.rules.worlds import check_lifecycles, check_settled, install, random_world, worlds
+from tests.rules.worlds import (
+    check_lifecycles,
+    check_settled,
+    install,
+    random_world,
+    restless_apps,
+    worlds,
+)
 
 seeded = settings(
     max_examples=40,
@@ -50,6 +57,20 @@ def test_split_screen_and_pip_resume_at_most_two(tmp_path, world, order):
     for command in commands:
         device.run(command)
         check_settled(device, most_resumed=2)
+    check_lifecycles(device.port.log)
+
+
+@seeded
+@given(worlds(), st.integers(0, 2**32))
+def test_an_app_may_start_or_finish_inside_any_callback(tmp_path, world, seed):
+    manifests, commands = world
+    dice = random.Random(seed)
+    device = MemoryDevice(choose=dice.randrange)
+    install(device, manifests, tmp_path)
+    with restless_apps(dice):
+        for command in commands:
+            device.run(command)
+            check_settled(device, most_resumed=1)
     check_lifecycles(device.port.log)
 
 

@@ -58,6 +58,11 @@ def test_resume_while_pausing_does_not_wait_for_the_report(play):
     assert tags.index("wm_restart_activity") > tags.index("wm_on_paused_called")
 
 
+def test_resume_while_pausing_still_stops_the_old_activity_last(play):
+    script = "tap a.red\nexpect order Main.onResume Launcher.onStop"
+    play(script, Main='resumeWhilePausing="true"')
+
+
 @pytest.mark.parametrize(
     ("attributes", "calls"),
     [

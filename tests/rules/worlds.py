@@ -1,100 +1,17 @@
-"""Random manifests and commands, and what must hold after each command."""
+"""Random worlds, and what must hold after each command."""
 
 import re
 from collections import defaultdict
+from contextlib import contextmanager, suppress
+from unittest.mock import patch
 
 from hypothesis import strategies as st
 
+from processes.app import Activity, AndroidRuntimeException, ComponentName, Intent
+from processes.framework.intent import ACTIVITY_FLAGS
+from processes.host.soak.dice import FLAGS, NAMES, PACKAGES, random_command, random_manifest
+from processes.host.soak.invariants import NEXT_CALLBACKS
 from processes.system_server.wm.activity_record import State
-
-PACKAGES = "com.example.red", "com.example.blue"
-NAMES = "Root", "One", "Two", "Three"
-_ATTRIBUTES = [
-    *(f'launchMode="{mode}"' for mode in ("singleTop", "singleTask", "singleInstance")),
-    'launchMode="singleInstancePerTask"',
-    *(f'documentLaunchMode="{mode}"' for mode in ("intoExisting", "always", "never")),
-    *(f'taskAffinity="{name}"' for name in ("", "com.example.side", *PACKAGES)),
-    'theme="@android:style/Theme.Translucent"',
-    'theme="@android:style/Theme.Dialog"',
-    'process=":second"',
-    'configChanges="orientation|screenSize"',
-    'screenOrientation="landscape"',
-    *(
-        f'{name}="true"'
-        for name in (
-            *("noHistory", "excludeFromRecents", "allowTaskReparenting", "clearTaskOnLaunch"),
-            *("finishOnTaskLaunch", "relinquishTaskIdentity", "resumeWhilePausing"),
-            *("stateNotNeeded", "supportsPictureInPicture", "showWhenLocked", "turnScreenOn"),
-        )
-    ),
-]
-_FLAGS = [
-    *("NEW_TASK", "NEW_TASK", "MULTIPLE_TASK", "NEW_DOCUMENT", "SINGLE_TOP", "CLEAR_TOP"),
-    *("CLEAR_TASK", "REORDER_TO_FRONT", "RESET_TASK_IF_NEEDED", "TASK_ON_HOME", "NO_HISTORY"),
-    *("PREVIOUS_IS_TOP", "NO_USER_ACTION", "FORWARD_RESULT", "EXCLUDE_FROM_RECENTS"),
-]
-_ICON = (
-    '<intent-filter><action android:name="android.intent.action.MAIN"/>'
-    '<category android:name="android.intent.category.LAUNCHER"/></intent-filter>'
-)
-
-
-def manifest(package, **activities):
-    """Each keyword is an activity and its attributes. The first has the icon."""
-    elements = []
-    for index, (name, attributes) in enumerate(activities.items()):
-        prefixed = re.sub(r'(\w+=")', r"android:\1", attributes)
-        exported = "" if "exported" in attributes else 'android:exported="true" '
-        children = "" if index else _ICON
-        elements.append(
-            f'<activity android:name=".{name}" {exported}{prefixed}>{children}</activity>'
-        )
-    return (
-        f'<manifest xmlns:android="http://schemas.android.com/apk/res/android" package="{package}">'
-        "\n<application>\n" + "\n".join(elements) + "\n</application></manifest>"
-    )
-
-
-def random_manifest(random, package):
-    def attributes():
-        chosen = random.sample(_ATTRIBUTES, random.choice((0, 1, 1, 2, 3)))
-        return " ".join({each.partition("=")[0]: each for each in chosen}.values())
-
-    return manifest(package, **{name: attributes() for name in NAMES})
-
-
-def random_command(random, *, multi_window):
-    package, name = random.choice(PACKAGES), random.choice(NAMES)
-    intent = f"-n {package}/.{name}"
-    if flags := random.sample(_FLAGS, random.choice((0, 0, 1, 1, 2, 3))):
-        intent += f" --flags {','.join(flags)}"
-    who = random.choice(("", "", "", f"--as {random.choice(PACKAGES)}/.{random.choice(NAMES)}"))
-    starts = [
-        f"act {who} start {intent}",
-        f"act {who} start {intent} --for-result {{code}}",
-        f"act {who} start {intent} --then-finish",
-        f"am start {intent}",
-        f"tap {package}",
-    ]
-    others = [
-        f"notify {package} {intent}",
-        f"act {who} finish --result -1",
-        f"act {who} {random.choice(('finish-affinity', 'finish-and-remove-task', 'recreate'))}",
-        f"act {who} move-task-to-back",
-        f"act {who} start {intent} --behind --flags NEW_DOCUMENT",
-        *(f"input keyevent {key}" for key in ("HOME", "BACK", "BACK", "SLEEP", "WAKEUP", "WAKEUP")),
-        f"recents {random.choice(('open', 'open', 'remove'))} {package}/.{name}",
-        f"am {random.choice(('kill', 'kill', 'force-stop', 'crash'))} {package}",
-        f"settings put global always_finish_activities {random.choice('001')}",
-        random.choice(("locksettings set-disabled false", "wm dismiss-keyguard", "wait 6s")),
-        "rotate",
-    ]
-    windows = [
-        f"act start {intent} --flags NEW_TASK,LAUNCH_ADJACENT",
-        random.choice((f"split {package}/.{name}", "split off", "act enter-pip")),
-        random.choice(("act auto-enter-pip", "act start-lock-task", "am task lock stop")),
-    ]
-    return random.choice(starts * 4 + others + windows * 2 * multi_window)
 
 
 def random_world(random, length, *, multi_window=False):
@@ -102,6 +19,44 @@ def random_world(random, length, *, multi_window=False):
     manifests = {package: random_manifest(random, package) for package in PACKAGES}
     commands = [random_command(random, multi_window=multi_window) for _ in range(length)]
     return manifests, [command.format(code=code) for code, command in enumerate(commands)]
+
+
+_CALLBACKS = [
+    *("on_create", "on_start", "on_restart", "on_resume", "on_pause", "on_stop", "on_destroy"),
+    *("on_post_create", "on_new_intent", "on_activity_result", "on_user_leave_hint"),
+]
+
+
+@contextmanager
+def restless_apps(random):
+    """Now and then, an activity finishes, starts another or recreates itself inside a callback."""
+
+    def act(activity):
+        target = ComponentName(
+            package := random.choice(PACKAGES), f"{package}.{random.choice(NAMES)}"
+        )
+        intent = Intent(component=target, flags=ACTIVITY_FLAGS[random.choice(FLAGS)])
+        what = random.choice(("start", "start", "finish", "both", "recreate"))
+        if what in ("start", "both"):
+            with suppress(AndroidRuntimeException):
+                activity.start_activity_for_result(intent, random.choice((-1, -1, 1000)))
+        if what in ("finish", "both"):
+            activity.finish()
+        if what == "recreate":
+            activity.recreate()
+
+    def restless(callback):
+        def run(activity, *arguments):
+            callback(activity, *arguments)
+            if activity.get_package_name() in PACKAGES and random.random() < 0.06:
+                act(activity)
+
+        return run
+
+    with patch.multiple(
+        Activity, **{name: restless(getattr(Activity, name)) for name in _CALLBACKS}
+    ):
+        yield
 
 
 def worlds(**options):
@@ -143,19 +98,6 @@ def check_settled(device, *, most_resumed):
         assert has_instance == (record.process is not None)
 
 
-# What may follow each callback, in the event log's words.
-_NEXT = {
-    None: {"create"},
-    "create": {"start", "destroy"},
-    "start": {"resume", "stop"},
-    "restart": {"start", "destroy"},  # onStart is skipped once finish() has been called
-    "resume": {"paused"},
-    "paused": {"resume", "stop"},
-    "stop": {"restart", "destroy"},
-    "destroy": {"create"},
-}
-
-
 def check_lifecycles(log):
     """Each instance's callbacks form a legal path, and nothing needed a timeout."""
     last = defaultdict(lambda: None)
@@ -163,6 +105,6 @@ def check_lifecycles(log):
         assert "timeout" not in record.message
         if found := re.fullmatch(r"wm_on_(\w+)_called", record.tag):
             instance = record.pid, record.message.partition(",")[0]
-            if found[1] in _NEXT:
-                assert found[1] in _NEXT[last[instance]], (record, last[instance])
+            if found[1] in NEXT_CALLBACKS:
+                assert found[1] in NEXT_CALLBACKS[last[instance]], (record, last[instance])
                 last[instance] = found[1]

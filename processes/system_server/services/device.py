@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from contextlib import suppress
 from copy import deepcopy
 
@@ -9,7 +10,7 @@ from binderlite import IllegalArgumentException, IllegalStateException, RemoteEx
 from processes.framework.intent import Intent
 from processes.framework.interfaces import AppCommand, CommandResult, IDevice, IDeviceListener
 from processes.framework.package_info import ApplicationInfo
-from processes.framework.snapshots import LaunchRecord, Settled, SystemSnapshot
+from processes.framework.snapshots import CommandRecord, LaunchRecord, Settled, SystemSnapshot
 from processes.system_server.am.commands import PendingCommand
 from processes.system_server.am.pending_intents import PendingIntentRecord
 from processes.system_server.services import names
@@ -21,12 +22,15 @@ from processes.system_server.wm.manager import WindowManager
 from processes.system_server.wm.snapshot import summarise_tasks, take_snapshot
 
 _MAX_WAIT_SECONDS = 366 * 24 * 3600
+_COMMANDS_KEPT, _REASONS_PER_COMMAND = 1000, 20
 
 
 class DeviceService(Service, IDevice):
     def __init__(self, wm: WindowManager) -> None:
         super().__init__(wm)
         self._listeners: list[IDeviceListener] = []
+        self._history: deque[CommandRecord] = deque(maxlen=_COMMANDS_KEPT)
+        self._reasons_told = wm.core.reasons.cursor
 
     def _enforce_shell(self) -> None:
         self._enforce("device", "INJECT_EVENTS")
@@ -38,6 +42,26 @@ class DeviceService(Service, IDevice):
             wm.core.port.wait_until(self._is_settled)
             reasons = wm.core.reasons
             return Settled(summarise_tasks(wm), reasons.since(cursor), reasons.cursor)
+
+    def end_command(self, words: list[str], status: int) -> None:
+        self._enforce_shell()
+        core, history = self._wm.core, self._history
+        with self._lock:
+            core.port.wait_until(self._is_settled)
+            why = core.reasons.since(self._reasons_told)[-_REASONS_PER_COMMAND:]
+            self._reasons_told = core.reasons.cursor
+            number, tasks = history[-1].id + 1 if history else 1, summarise_tasks(self._wm)
+            history.append(CommandRecord(number, words, status, core.port.now_ns(), tasks, why))
+            self.tell_listeners()
+
+    def command_after(self, command_id: int) -> CommandRecord | None:
+        self._enforce_shell()
+        with self._lock:
+            return next((each for each in self._history if each.id > command_id), None)
+
+    def await_death(self, pid: int) -> None:
+        self._enforce_shell()
+        self._wait_until(lambda: self._wm.processes.with_pid(pid) is None)
 
     def act(self, name: str | None, command: AppCommand) -> CommandResult:
         self._enforce_shell()
@@ -129,7 +153,8 @@ class DeviceService(Service, IDevice):
         if wm.power.keyguard_showing:
             wm.why("Home does nothing over the keyguard", "PhoneWindowManager.launchHomeFromHotKey")
             return
-        wm.app_switches.stop()
+        if not wm.lock_task.tasks:
+            wm.app_switches.stop()
         wm.starter.start_home()
 
     def find_task(self, name: str) -> int:

@@ -83,7 +83,6 @@ class Resuming:
             return False
         if wm.power.sleeping and record.task.last_paused is record:
             return False
-        wm.stopping.cancel(record)
         if self._pause_others(record, user_leaving):
             if record.process is None and wm.behaviour.fork_during_pause:
                 wm.launching.start_process_for(record, "next-top-activity")

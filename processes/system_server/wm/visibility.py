@@ -53,6 +53,7 @@ class Visibility:
             wm.configuration.follow_top_activities(uncovered)
             shown = wm.power.of_those_shown(uncovered)
             for record in shown:
+                self.set_visible(record)
                 if record is not starting:
                     self._show(record, notify)
             for record in self.activities.copy():
@@ -87,7 +88,6 @@ class Visibility:
 
     def _show(self, record: ActivityRecord, notify: bool) -> None:
         wm = self._wm
-        self.set_visible(record)
         if record.state in (State.RESUMED, State.PAUSING):
             if notify:
                 wm.configuration.ensure(record)

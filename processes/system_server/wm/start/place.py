@@ -241,13 +241,11 @@ def _show(wm: WindowManager, placement: Placement, *, task_switch: bool) -> None
     if placement.resume:
         wm.windows.begin_transition("OPEN", record)
         wm.windows.show_starting_window(record, task_switch=task_switch)
-        _resume(wm, placement)
-        _lock_task_if_asked(wm, placement)
-    elif record.task in wm.resuming.resumable_tasks():
-        wm.update_when_done()
     elif record.launch_task_behind and not placement.avoid_move_to_front:
         wm.visibility.launching_behind.append(record)
-        wm.visibility.update()
+    _resume(wm, placement)
+    if placement.resume:
+        _lock_task_if_asked(wm, placement)
 
 
 def _lock_task_if_asked(wm: WindowManager, placement: Placement) -> None:
@@ -266,3 +264,5 @@ def _resume(wm: WindowManager, placement: Placement) -> None:
                 "ActivityStarter.setInitialState",
             )
         wm.resuming.resume_focused_tasks(user_leaving=by_user)
+    else:
+        wm.update_when_done()  # it moves no task, but may have changed one that is in front
