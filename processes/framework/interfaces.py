@@ -13,7 +13,13 @@ from binderlite import IBinder, IInterface, oneway
 from processes.framework.intent import Intent
 from processes.framework.package_info import ApplicationInfo
 from processes.framework.servertransaction import ClientTransaction
-from processes.framework.snapshots import LaunchRecord, Settled, SystemSnapshot, View
+from processes.framework.snapshots import (
+    CommandRecord,
+    LaunchRecord,
+    Settled,
+    SystemSnapshot,
+    View,
+)
 from processes.framework.starts import ActivityOptions, DebugOptions, StartRequest, WaitResult
 
 DONT_FINISH_TASK_WITH_ACTIVITY = 0
@@ -306,6 +312,18 @@ class IDevice(IInterface, descriptor="binderlite.IDevice"):
     @abstractmethod
     def settle(self, cursor: int) -> Settled:
         """Return once nothing is outstanding, with the reasons since `cursor` (-1: none)."""
+
+    @abstractmethod
+    def end_command(self, words: list[str], status: int) -> None:
+        """Settle, then add the command to the history, which holds the last thousand."""
+
+    @abstractmethod
+    def command_after(self, command_id: int) -> CommandRecord | None:
+        """The oldest one in the history whose id is greater."""
+
+    @abstractmethod
+    def await_death(self, pid: int) -> None:
+        """Return once system_server has dealt with the end of a process that the caller killed."""
 
     @abstractmethod
     def act(self, name: str | None, command: AppCommand) -> CommandResult:

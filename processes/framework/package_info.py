@@ -117,6 +117,8 @@ class ParsedPackage:
     queries_intents: list[IntentFilter] = field(default_factory=list)
     queries_providers: list[str] = field(default_factory=list)
     force_queryable: bool = False
+    install_path: str = ""  # what `install` was given; empty if that is not known
+    install_options: InstallOptions | None = None
 
 
 @dataclass(slots=True)

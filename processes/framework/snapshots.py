@@ -32,6 +32,17 @@ class TaskSummary(NamedTuple):
     activities: list[ActivitySummary]  # root first
 
 
+class CommandRecord(NamedTuple):
+    """A command that someone typed, and what came of it."""
+
+    id: int  # counts from 1 since system_server started
+    words: list[str]  # as another device would take them: no relative path, no pid
+    status: int
+    time_ns: int
+    tasks: list[TaskSummary]
+    why: list[str]
+
+
 @dataclass(slots=True)
 class Settled:
     """The device once nothing is outstanding."""

@@ -129,6 +129,12 @@ COMMANDS = {
         "ps",
         True,
     ),
+    "kill": Command(
+        "kill:run",
+        "send SIGKILL to one of the device's processes",
+        "kill NAME|PID  as `ps` lists it",
+        "kill com.example.notes",
+    ),
     "pidof": Command(
         "ps:pidof", "a process's pid", "pidof [-s] NAME...", "pidof system_server", True
     ),

@@ -133,6 +133,7 @@ class ShellContext:
         self.stop_fd: int | None = None  # becomes readable when such a command should end
         self.styled = False  # `out` is a terminal that shows colour
         self.may_have_acted = False
+        self.portable: dict[str, str] = {}  # a word that means something only here, and its equal
 
     @property
     def services(self) -> Services:

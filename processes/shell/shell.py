@@ -81,7 +81,8 @@ class Shell:
         self._connection.refresh()
         out = out or io.StringIO()
         context = ShellContext(self._connection, self.logs, out, err or out)
-        context.resolve_path = self.resolve_path
+        portable = context.portable
+        context.resolve_path = lambda path: portable.setdefault(path, self.resolve_path(path))
         context.phone_status = self.phone_status
         context.list_processes = self._list_processes
         return context
@@ -135,7 +136,8 @@ class Shell:
             status = self._attempt(context, command)
             if context.may_have_acted:
                 out.flush()
-                context.device.settle(-1)
+                words = [context.portable.get(word, word) for word in command_words(command)]
+                context.device.end_command(words, status)
                 if status == 1 and not self.phone_status:
                     _explain_refusal(context, began)
         except (DeadObjectException, Unreachable) as error:

@@ -197,6 +197,7 @@ class PackageManagerService(IPackageManager):
             parsed, notes = parse_package(path, options)
         except InputError as error:
             raise IllegalArgumentException(str(error)) from None
+        parsed.install_path, parsed.install_options = path, options
         with self._as_caller(user_id) as (_, user):
             notes += self._pm.installer.install(parsed, options, user)
         return InstallResult(parsed.application.package, notes)
