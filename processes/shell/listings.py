@@ -82,7 +82,8 @@ def why(context: ShellContext, args: list[str]) -> None:
 def headline(launch: LaunchRecord) -> str:
     result = _RESULT_NAMES.get(launch.result, f"result {launch.result}")
     if launch.component is None:
-        return f"Not started: {result}"
+        # A refusal by exception has no result code.
+        return f"Not started: {result}" if launch.result else "Not started"
     line = f"{launch.component.flatten_to_short_string()}: {result}"
     if launch.launch_state and launch.drawn_ns:
         line += f", {launch.launch_state} in {(launch.drawn_ns - launch.start_ns) / 1e6:.1f} ms"

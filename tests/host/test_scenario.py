@@ -32,7 +32,7 @@ class Replay:
             task("Home:STOPPED", home=True),
             task("O$C:STOPPED"),
         ]
-        return Step(self.status, "two words\n", calls, tasks, ["B went on top of A."])
+        return Step(self.status, "two words caf\xe9\n", calls, tasks, ["B went on top of A."])
 
 
 def report_of(*expectations, status=0):
@@ -59,6 +59,7 @@ def report_of(*expectations, status=0):
         ("order B.onCreate A.onPause", False),
         ("order A.onPause A.onPause", False),
         ("output two words", True),
+        ("output cafe\u0301", True),
         ("output three", False),
         ("error two", False),
     ],

@@ -77,6 +77,8 @@ def test_why_explains_the_last_start(phone):
     assert "START_DELIVERED_TO_TOP" in output
     assert "singleTop" in output
     assert reasons[0] in output
+    phone.run("am start -n com.example.a/.Private")
+    assert phone("why").startswith("Not started\n- ")
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
+from unicodedata import normalize
 
 from processes.framework.intent import ComponentName
 from processes.shell.errors import UsageError, excerpt
@@ -162,7 +163,9 @@ def _order(want: list[str], step: Step) -> tuple[bool, str]:
 
 
 def _output(want: list[str], step: Step) -> tuple[bool, str]:
-    return " ".join(want) in step.output, step.output.strip() or "no output"
+    # An accent may have been saved as one character or as two.
+    wanted, output = (normalize("NFC", text) for text in (" ".join(want), step.output))
+    return wanted in output, step.output.strip() or "no output"
 
 
 def _error(want: list[str], step: Step) -> tuple[bool, str]:

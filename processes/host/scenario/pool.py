@@ -17,6 +17,7 @@ from collections.abc import Generator, Sequence
 from typing import NamedTuple, NoReturn
 
 from binderlite import prepare
+from processes.framework import linux
 from processes.framework.interfaces import IActivityManager, IActivityTaskManager, IDevice
 from processes.framework.package_manager import IPackageManager
 from processes.framework.runtime import DeviceError
@@ -73,15 +74,18 @@ class _Pool:
         except InputError as error:
             self.reports[place] = not_run(file, error, 2)
             return
-        self._preload()
-        reading, writing = os.pipe()
-        # Held back until each side knows which it is, so that no worker is lost or runs our code.
+        # Held back while importing, which can swallow a handler's exception, and until each side
+        # of the fork knows which it is, so that no worker is lost or runs our code.
         mask = signal.pthread_sigmask(signal.SIG_BLOCK, _STOP_SIGNALS)
         try:
+            self._preload()
+            reading, writing = os.pipe()
+            parent = os.getpid()
             if (pid := os.fork()) == 0:
                 for key in self._pipes.get_map().values():
                     os.close(key.fd)
                 os.close(reading)
+                linux.die_with_parent(parent)
                 _work(scenario, writing, self._traced)
             os.close(writing)
             self._pipes.register(
@@ -168,4 +172,6 @@ def _ignore_stop_signals() -> None:
 def _stop_once(number: int, _frame: object) -> None:
     """Ctrl-C reaches a worker twice, from the terminal and from the pool: clean up undisturbed."""
     _ignore_stop_signals()
+    # Raised inside a finalizer, the exit would be lost. The device is tied, so it then ends itself.
+    sys.unraisablehook = lambda _: os._exit(128 + number)
     raise SystemExit(128 + number)
