@@ -78,6 +78,10 @@ def test_rm_takes_a_link_and_not_its_target(host, storage, outside):
     assert (storage / "sdcard").is_dir()
 
 
+def test_a_file_that_is_its_own_output_is_read_once(host):
+    assert host.shell("echo a > /twice; cat /twice >> /twice; cat /twice").out == "a\na\n"
+
+
 def test_device_commands_take_stored_paths(host, storage):
     notes = next(ROOT.glob("launcher_demo/**/notes/AndroidManifest.xml"))
     host.ask("sync:", push("/sdcard/notes.xml", notes.read_bytes()) + QUIT)

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
-from processes.adbd.sh.streams import Source, Streams, decode
+from processes.adbd.sh.streams import FileSource, Source, Streams, decode
 from processes.adbd.storage import Storage
 from processes.shell.errors import UsageError, excerpt
 
@@ -84,7 +84,7 @@ class Call:
                 self.complain(path, error)
                 continue
             with file:
-                yield path, Source(file.fileno())
+                yield path, FileSource(file.fileno())
 
     def chunks(self, paths: Sequence[str]) -> Iterator[bytes]:
         for _, source in self.sources(paths):

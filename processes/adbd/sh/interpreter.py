@@ -16,7 +16,7 @@ from processes.adbd.sh import syntax
 from processes.adbd.sh.call import Call, Exit, LeaveLoop, Scope
 from processes.adbd.sh.commands import run_command
 from processes.adbd.sh.expansion import Expander
-from processes.adbd.sh.streams import Interrupted, Sink, Source, Stop, Streams, decode
+from processes.adbd.sh.streams import FileSource, Interrupted, Sink, Source, Stop, Streams, decode
 from processes.adbd.sh.syntax import Incomplete, Node, ScriptError
 
 INTERRUPTED, _BROKEN_PIPE = 130, 141
@@ -176,7 +176,7 @@ def _redirected(node: syntax.Redirected, scope: Scope, streams: Streams) -> int:
                     message = f"can't {verb} {path}: {error.strerror}"
                     return _complain(ScriptError(message), streams.err)
                 if operator == "<":
-                    streams = streams._replace(stdin=Source(fd))
+                    streams = streams._replace(stdin=FileSource(fd))
                     continue
                 sink = Sink.to_fd(fd)
             streams = streams._replace(err=sink) if descriptor == 2 else streams._replace(out=sink)

@@ -95,6 +95,19 @@ class Source:
         return os.read(self._fd, _CHUNK)
 
 
+class FileSource(Source):
+    """Ends where the file did when it was opened, so that `cat a >> a` cannot fill the disk."""
+
+    def __init__(self, fd: int) -> None:
+        super().__init__(fd)
+        self._left = os.fstat(fd).st_size
+
+    def _fill(self, stop: Stop) -> bytes:
+        data = os.read(self._fd, min(self._left, _CHUNK))
+        self._left -= len(data)
+        return data
+
+
 class Sink:
     """Holds nothing back, so that a follower's lines arrive as they are written."""
 
