@@ -51,7 +51,7 @@ async def serve(fleet: Fleet, listener: socket.socket) -> None:
     """Until the device shuts down, or this program is told to stop."""
     address, port = listener.getsockname()
     board, gate = Board(), _Gate(address, port)
-    site = _Site(gate.token, board, Controls(fleet, board))
+    site = _Site(gate.token, board, Controls(fleet))
     app = web.Application(middlewares=[gate.admit])
     app.on_response_prepare.append(_add_headers)
     app.router.add_get("/", site.page)
@@ -164,8 +164,6 @@ class _Site:
             request = json.loads(text)
         if not isinstance(request, dict):
             request = {}
-        # A command that has begun goes on, and is recorded, even if its page is closed.
-        answering = self._controls.carry_out(request.get("verb"), request.get("argument"))
-        value = await asyncio.shield(answering)
+        value = await self._controls.carry_out(request.get("verb"), request.get("argument"))
         with suppress(ConnectionError):
             await page.send_json({"topic": "answer", "id": request.get("id"), "value": value})

@@ -42,7 +42,6 @@ def timeline(trace: Trace, snapshot: SystemSnapshot) -> Json:
     ]
     return {
         "title": trace.title,
-        "why": launch.why,
         "start": ms(min(trace.start_ns, launch.start_ns)),
         "end": ms(max(trace.end_ns, launch.drawn_ns)),
         "drawn": ms(launch.drawn_ns) if launch.drawn_ns else None,

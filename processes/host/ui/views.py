@@ -3,28 +3,34 @@
 from __future__ import annotations
 
 import re
+import shlex
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 
 from processes.framework.intent import ACTIVITY_FLAGS
 from processes.framework.logs import LogRecord
-from processes.framework.package_info import ActivityInfo
-from processes.framework.package_manager import PackageDump
-from processes.framework.snapshots import ActivitySnapshot, SystemSnapshot, TaskSnapshot
+from processes.framework.package_info import ActivityInfo, ParsedPackage
+from processes.framework.snapshots import (
+    ActivitySnapshot,
+    CommandRecord,
+    LaunchRecord,
+    SystemSnapshot,
+    TaskSnapshot,
+)
 from processes.host.fleet import FleetProcess
 
 Json = dict[str, object]
 
 
-def apps(dumps: Sequence[PackageDump]) -> Json:
+def apps(installed: Sequence[ParsedPackage]) -> Json:
     """What the form offers."""
     packages = [
         {
-            "name": dump.parsed.application.package,
-            "activities": [_choice(each.info) for each in dump.parsed.activities],
+            "name": app.application.package,
+            "activities": [_choice(each.info) for each in app.activities],
         }
-        for dump in dumps
+        for app in installed
     ]
     # CLEAR_WHEN_TASK_RESET is NEW_DOCUMENT's old name.
     return {"packages": packages, "flags": sorted({*ACTIVITY_FLAGS} - {"CLEAR_WHEN_TASK_RESET"})}
@@ -44,11 +50,11 @@ def _choice(info: ActivityInfo) -> Json:
     }
 
 
-def phone(snapshot: SystemSnapshot, dumps: Sequence[PackageDump]) -> Json:
+def phone(snapshot: SystemSnapshot, installed: Sequence[ParsedPackage]) -> Json:
     labels = {
-        each.info.component: each.info.label or dump.parsed.application.label
-        for dump in dumps
-        for each in dump.parsed.activities
+        each.info.component: each.info.label or app.application.label
+        for app in installed
+        for each in app.activities
     }
     recents = {task.id: task for task in snapshot.recents}
     return {
@@ -183,6 +189,18 @@ def processes(family: Sequence[FleetProcess], snapshot: SystemSnapshot) -> list[
             yield from rows(child, depth + 1)
 
     return list(rows(family[0], 0)) if family else []
+
+
+def commands(history: Sequence[CommandRecord]) -> list[Json]:
+    return [{"id": c.id, "line": shlex.join(c.words), "status": c.status} for c in history]
+
+
+def reasons(launch: LaunchRecord, history: Sequence[CommandRecord]) -> Json:
+    """The launch's, and those of the last command if that came later and started nothing."""
+    later = [each for each in history if each.time_ns > launch.start_ns]
+    afterwards = [each for each in later[-1].why if each not in launch.why] if later else []
+    line = shlex.join(later[-1].words) if afterwards else ""
+    return {"launch": launch.why, "line": line, "afterwards": afterwards}
 
 
 def log_line(record: LogRecord, wall_time: float) -> Json:

@@ -9,25 +9,27 @@ from __future__ import annotations
 
 import io
 import threading
+from collections import deque
 from contextlib import closing
 
 from binderlite import DeadObjectException, RemoteException
 from processes.framework.interfaces import IDeviceListener
 from processes.framework.logs import LogReader
-from processes.framework.snapshots import LaunchRecord
+from processes.framework.snapshots import CommandRecord, LaunchRecord
 from processes.host.device import Link
 from processes.host.fleet import Fleet
 from processes.host.trace.capture import launch_trace
 from processes.host.trace.model import BUFFERS
 from processes.host.ui import views
 from processes.host.ui.board import Board
-from processes.host.ui.rebuild import installed_apps
+from processes.host.ui.queries import commands_after, installed_apps
 from processes.host.ui.timeline import timeline
 from processes.shell.context import ShellContext
 from processes.shell.errors import Unreachable
 from processes.shell.shell import Shell
 
 _LOG_BUFFERS = ("main", "events", "crash")
+_COMMANDS_SHOWN = 30
 _TIME_TO_SETTLE = 0.25  # seconds after a log line
 
 
@@ -38,6 +40,7 @@ class Watcher(IDeviceListener):
         self._stirred = threading.Event()
         self._settled = threading.Event()
         self._launch: LaunchRecord | None = None
+        self._history: deque[CommandRecord] = deque(maxlen=_COMMANDS_SHOWN)
 
     def start(self) -> None:
         """Its threads end with the device, or with the program."""
@@ -65,11 +68,13 @@ class Watcher(IDeviceListener):
 
     def _follow_one_runtime(self, shell: Shell) -> None:
         """Until system_server dies."""
-        context, release = shell.context(), io.StringIO()
-        context.device.add_listener(self)
-        context.device.as_binder().link_to_death(self.on_changed)
+        release = io.StringIO()
         if shell.stream(["getprop", "ro.build.version.release"], release, release) == 0:
             self._board.post("version", f"Android {release.getvalue().strip()}")
+        context = shell.context()
+        context.device.add_listener(self)
+        context.device.as_binder().link_to_death(self.on_changed)
+        self._history.clear()
         while True:
             try:
                 self._look(context)
@@ -89,12 +94,17 @@ class Watcher(IDeviceListener):
     def _look(self, context: ShellContext) -> None:
         post = self._board.post
         snapshot = context.device.snapshot()
-        dumps = installed_apps(context)
-        post("apps", views.apps(dumps))
-        post("phone", views.phone(snapshot, dumps))
+        apps = installed_apps(context)
+        post("apps", views.apps(apps))
+        post("phone", views.phone(snapshot, apps))
         post("tasks", views.tasks(snapshot))
         post("processes", views.processes(self._fleet.processes(), snapshot))
+        history = self._history
+        history.extend(commands_after(context, history[-1].id if history else 0))
+        post("commands", views.commands(history))
         launch = context.device.last_launch()
+        if launch is not None:
+            post("why", views.reasons(launch, history))
         if launch is not None and launch != self._launch:
             self._launch = launch
             post("launch", timeline(launch_trace(launch, context.logs.read(BUFFERS)), snapshot))

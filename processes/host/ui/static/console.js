@@ -1,35 +1,46 @@
 // The commands that were run, the prompt, and the log.
 
 import { byId, element, fill, keepingToEnd } from "./dom.js";
-import { ask } from "./link.js";
+import { ask, notify } from "./link.js";
 
 const LOG_LINES = 1000;
 
+let history = []; // the device's: every command that may have changed it, whoever typed it
+let answer = null; // to this page's last command
+
+// Words go to the device as they are. A line is split there, by the device's grammar.
+export async function run(command) {
+  const reply = await ask("run", command);
+  if (reply.status) notify(reply.output.split("\n").find((line) => /Error|Exception/.test(line)) ?? "", "error");
+  answer = reply.output ? reply : null;
+  drawCommands();
+  return reply.status;
+}
+
 export function showCommands(commands) {
+  history = commands;
+  if (history.at(-1)?.line !== answer?.line) answer = null;
+  drawCommands();
+}
+
+function drawCommands() {
   const list = byId("commands");
-  fill(list, commands.map(command));
+  const earlier = answer && history.at(-1)?.line === answer.line ? history.slice(0, -1) : history;
+  fill(list, [...earlier, answer].filter(Boolean).map(command));
   // The head of a long answer matters more than its tail.
   list.scrollTop = list.lastElementChild?.offsetTop ?? 0;
 }
 
-function command({ line, status, output, why }) {
-  return element(
-    status ? "li.failed" : "li",
-    {},
-    element("code", {}, line),
-    output && element("pre", {}, output),
-    why.map((sentence) => element("p", {}, sentence)),
-  );
+function command({ line, status, output }) {
+  return element(status ? "li.failed" : "li", {}, element("code", { title: line }, line), output && element("pre", {}, output));
 }
 
 byId("prompt").addEventListener("submit", async (event) => {
   event.preventDefault();
   const input = byId("line");
   const line = input.value;
-  if (!line.trim()) return;
-  const { status } = await ask("type", line);
   // A line that failed stays, to be corrected.
-  if (status === 0 && input.value === line) input.value = "";
+  if (line.trim() && (await run(line)) === 0 && input.value === line) input.value = "";
 });
 
 export function showLog(lines) {

@@ -10,10 +10,17 @@ let shown = null; // the stretch of time in view
 
 export function showLaunch(value) {
   launch = value;
-  byId("headline").textContent = byId("headline").title = launch.title;
-  fill(byId("why"), launch.why.map(reason));
+  const cut = launch.title.lastIndexOf(": ");
+  fill(byId("headline"), dotted(launch.title.slice(0, cut)), element("span", {}, launch.title.slice(cut)));
   fill(byId("callbacks"), launch.callbacks.map(callback));
   showAll();
+}
+
+export function showWhy({ launch: sentences, line, afterwards }) {
+  const why = byId("why");
+  const heading = line && element("li.after", {}, "After ", element("b", {}, line));
+  fill(why, sentences.map(reason), heading, afterwards.map(reason));
+  why.scrollTop = heading ? heading.offsetTop : 0;
 }
 
 // A reason ends with the Android method that decides it, in brackets.
@@ -61,7 +68,7 @@ function ticks() {
   for (let count = Math.ceil(shown.start / step); count * step < shown.end; count++) {
     const [ms, left] = [Number((count * step).toPrecision(8)), percent(count * step)];
     const beforeFrame = launch.drawn === null ? -1 : percent(launch.drawn) - left;
-    const hasRoom = left < 93 && (beforeFrame < 0 || beforeFrame > 21);
+    const hasRoom = left < 92 && (beforeFrame < 0 || beforeFrame > 23);
     made.push(element("div.tick", { css: { left: `${left}%` } }, hasRoom && element("span", {}, `${ms} ms`)));
   }
   return made;

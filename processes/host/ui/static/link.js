@@ -4,6 +4,16 @@ const waiting = new Map();
 let socket;
 let lastId = 0;
 
+// A button that is redrawn between press and release would lose the click.
+let pressEnded = Promise.resolve();
+addEventListener("pointerdown", ({ target, button }) => {
+  if (button !== 0 || !target.closest("button:enabled")) return;
+  pressEnded = new Promise((resolve) => {
+    const soon = () => setTimeout(resolve);
+    for (const end of ["pointerup", "pointercancel"]) addEventListener(end, soon, { once: true });
+  });
+});
+
 export function connect(handlers, onClose) {
   const url = new URL("socket", import.meta.url);
   url.protocol = "ws:";
@@ -14,12 +24,12 @@ export function connect(handlers, onClose) {
       waiting.get(id)(value);
       waiting.delete(id);
     } else {
-      handlers[topic](value);
+      pressEnded.then(() => handlers[topic](value));
     }
   };
   socket.onclose = () => {
     for (const resolve of waiting.values()) resolve({});
-    onClose();
+    pressEnded.then(onClose);
   };
 }
 
@@ -32,8 +42,6 @@ export async function ask(verb, argument) {
   notify(answer.error ?? "", "error");
   return answer;
 }
-
-export const run = (...words) => ask("run", words);
 
 export function notify(text, kind) {
   const notice = document.getElementById("notice");

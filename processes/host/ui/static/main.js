@@ -1,6 +1,6 @@
 import { showCommands, showLog } from "./console.js";
 import { byId, element } from "./dom.js";
-import { showLaunch } from "./launch.js";
+import { showLaunch, showWhy } from "./launch.js";
 import { ask, connect, notify } from "./link.js";
 import { showPhone } from "./phone.js";
 import { showProcesses, showTasks } from "./stacks.js";
@@ -45,6 +45,7 @@ connect(
     tasks: showTasks,
     processes: showProcesses,
     launch: showLaunch,
+    why: showWhy,
     commands: showCommands,
     log: showLog,
   },

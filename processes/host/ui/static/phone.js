@@ -1,7 +1,7 @@
 // The phone: each visible activity's last frame, the keys, and the Recents screen.
 
+import { run } from "./console.js";
 import { byId, element, fill, tint } from "./dom.js";
-import { run } from "./link.js";
 
 let phone = null;
 let inRecents = false;
@@ -28,7 +28,7 @@ function screen() {
 }
 
 function cover(kind, text, label, ...words) {
-  const button = element("button", { on: { click: () => run(...words) } }, label);
+  const button = element("button", { on: { click: () => run(words) } }, label);
   return element(`div.cover.${kind}`, {}, element("p", {}, text), button);
 }
 
@@ -47,7 +47,7 @@ function view(node, click) {
     return element("div.column", {}, node.children.map((child) => view(child, click)));
   }
   if (node.kind === "button") {
-    return element("button", { on: { click: () => run(...click, node.id) } }, node.text);
+    return element("button", { on: { click: () => run([...click, node.id]) } }, node.text);
   }
   if (!node.text.includes("\n")) return element("p", {}, node.text);
   // Lines of text may be a picture, so they shrink to fit and never wrap.
@@ -62,11 +62,13 @@ function icons(content) {
   const icon = (button) => {
     const name = packageOf(button);
     const alone = buttons.filter((each) => packageOf(each) === name).length === 1;
+    // A manifest without its resources has the package's name for a label.
+    const label = button.text === name ? name.split(".").at(-1) : button.text;
     return element(
       "button.icon",
-      { title: button.id, css: tint(name), on: { click: () => run("tap", alone ? name : button.id) } },
-      element("i", { "aria-hidden": true }, [...button.text][0]),
-      element("span", {}, button.text),
+      { title: button.id, css: tint(name), on: { click: () => run(["tap", alone ? name : button.id]) } },
+      element("i", { "aria-hidden": true }, [...label][0]?.toUpperCase()),
+      element("span", {}, label),
     );
   };
   return element("div.icons", {}, buttons.map(icon));
@@ -75,7 +77,7 @@ function icons(content) {
 function recents() {
   const card = (task) => {
     const open = () => leaveRecents("recents", "open", task.name);
-    const remove = () => run("recents", "remove", task.name);
+    const remove = () => run(["recents", "remove", task.name]);
     return element(
       "div.card",
       { css: tint(task.package) },
@@ -99,14 +101,14 @@ function setRecents(open) {
 
 function leaveRecents(...words) {
   setRecents(false);
-  run(...words);
+  run(words);
 }
 
 const keys = {
-  back: () => (inRecents ? setRecents(false) : run("input", "keyevent", "BACK")),
+  back: () => (inRecents ? setRecents(false) : run(["input", "keyevent", "BACK"])),
   home: () => leaveRecents("input", "keyevent", "HOME"),
   recents: () => setRecents(!inRecents),
-  rotate: () => run("rotate"),
+  rotate: () => run(["rotate"]),
   power: () => leaveRecents("input", "keyevent", "POWER"),
 };
 for (const [id, press] of Object.entries(keys)) byId(id).addEventListener("click", press);

@@ -1,7 +1,7 @@
 // The task stacks and the process tree.
 
+import { run } from "./console.js";
 import { byId, dotted, element, fill, tint } from "./dom.js";
-import { ask } from "./link.js";
 
 let knownTokens = null;
 
@@ -35,7 +35,7 @@ export function showProcesses(processes) {
 }
 
 function row({ pid, name, depth, killable, adj, importance, package: packageName }) {
-  const kill = { "aria-label": `Kill ${name}`, title: "SIGKILL", on: { click: () => ask("kill", pid) } };
+  const kill = { "aria-label": `Kill ${name}`, title: "SIGKILL", on: { click: () => run(["kill", String(pid)]) } };
   return element(
     "tr",
     { css: { ...tint(packageName), "--depth": depth } },

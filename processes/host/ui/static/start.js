@@ -1,7 +1,8 @@
 // The form that starts any activity with any flags. It only spells a device command.
 
+import { run } from "./console.js";
 import { byId, element, fill, tint } from "./dom.js";
-import { notify, run } from "./link.js";
+import { notify } from "./link.js";
 
 const COMMON_FLAGS = [
   "NEW_TASK", "CLEAR_TOP", "SINGLE_TOP", "CLEAR_TASK",
@@ -54,7 +55,7 @@ function start(event) {
     ...fields.flatMap((each) => [each.dataset.option, each.value.trim()]),
     ...(flags.length ? ["--flags", flags.join(",")] : []),
   ];
-  run(...CALLERS[caller](intent, target));
+  run(CALLERS[caller](intent, target));
 }
 
 byId("start").addEventListener("submit", start);
