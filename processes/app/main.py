@@ -7,11 +7,10 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Sequence
 from time import monotonic_ns
 from typing import TYPE_CHECKING
 
-from binderlite import Looper, marshall, prepare, unmarshall
+from binderlite import IBinder, Looper, marshall, prepare, unmarshall
 from processes.app.activity_thread import ActivityThread
 from processes.app.console import LogStream
 from processes.app.loaded_apk import BUILT_IN_CODE
@@ -42,34 +41,46 @@ def preload() -> None:
     unmarshall(marshall({}))
 
 
-def main(args: Sequence[str], recorder: Recorder, process_state: ProcessState) -> None:
-    """Attach to system_server and serve the main thread's queue until the process ends."""
-    start = monotonic_ns()
-    named = {key: value for key, _, value in (arg.partition("=") for arg in args)}
+class AppMain:
+    """Made once, before the fork: an object that a child inherits costs it less than a new one."""
 
-    def kill_self() -> None:
+    def __init__(self, recorder: Recorder) -> None:
+        self._recorder = recorder
+        self._looper = Looper.prepare_main_looper()
+        self._thread = ActivityThread(self._looper, recorder, exit=self._kill_self)
+        self._streams = (
+            LogStream(recorder, "I", "System.out"),
+            LogStream(recorder, "W", "System.err"),
+        )
+
+    def connect(self, process_state: ProcessState, handle: str) -> IBinder:
+        """Do all that needs no identity. Gives the activity manager, whose handle that is."""
+        self._process_state = process_state
+        threading.excepthook = self._on_uncaught
+        sys.stdout, sys.stderr = self._streams
+        binder = process_state.binder_for(handle)
+        self._activity_manager = IActivityManager.as_interface(binder)
+        return binder
+
+    def main(self, start_seq: int) -> None:
+        """Attach to system_server and serve the main thread's queue until the process ends."""
+        start, thread = monotonic_ns(), self._thread
         try:
-            process_state.flush()
+            thread.attach(self._activity_manager, start_seq)
+            self._recorder.span("ActivityThreadMain", start)
+            self._looper.loop()
+        except BaseException as error:  # from a message that the app posted to itself
+            thread.handle_uncaught_exception(error)
+            threading.Event().wait()  # another thread has crashed first, and is ending the process
+
+    def _kill_self(self) -> None:
+        try:
+            self._process_state.flush()
         finally:
             os.kill(os.getpid(), signal.SIGKILL)
 
-    looper = Looper.prepare_main_looper()
-    thread = ActivityThread(looper, recorder, exit=kill_self)
-
-    def on_uncaught(hook: threading.ExceptHookArgs) -> None:
+    def _on_uncaught(self, hook: threading.ExceptHookArgs) -> None:
         # sys.exit() in a worker ends only that thread, as Python has it.
         if hook.exc_value is not None and not isinstance(hook.exc_value, SystemExit):
             name = hook.thread.name if hook.thread else "unknown"
-            thread.handle_uncaught_exception(hook.exc_value, name)
-
-    threading.excepthook = on_uncaught
-    sys.stdout = LogStream(recorder, "I", "System.out")
-    sys.stderr = LogStream(recorder, "W", "System.err")
-    activity_manager = IActivityManager.as_interface(process_state.binder_for(named["am"]))
-    try:
-        thread.attach(activity_manager, int(named["seq"]))
-        recorder.span("ActivityThreadMain", start)
-        looper.loop()
-    except BaseException as error:  # from a message that the app posted to itself
-        thread.handle_uncaught_exception(error)
-        threading.Event().wait()  # another thread has crashed first, and is ending the process
+            self._thread.handle_uncaught_exception(hook.exc_value, name)

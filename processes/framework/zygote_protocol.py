@@ -49,6 +49,11 @@ class ZygoteArguments(NamedTuple):
         name, _, number = "".join(self.entry_args[:1]).partition("=")
         return int(number[:_MAX_DIGITS]) if name == "seq" and number.isdecimal() else 0
 
+    @property
+    def attach_to(self) -> str:
+        """The handle of the activity manager's binder."""
+        return "".join(self.entry_args[-1:]).removeprefix("am=")
+
     def to_list(self) -> list[str]:
         if self.usap:
             return ["--fork-usap", *self.entry_args]

@@ -10,7 +10,6 @@ import faulthandler
 import importlib
 import os
 import socket
-from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from time import monotonic_ns
@@ -34,19 +33,18 @@ class Child:
     def __init__(self, socket_dir: Path, log: LogWriter) -> None:
         self._socket_dir = socket_dir
         self._log = log
-        self._app_main = importlib.import_module(APP).main
+        self._app = importlib.import_module(APP).AppMain(log)
 
     def run(self, arguments: ZygoteArguments, start_ns: int) -> NoReturn:
         try:
             if arguments.fresh_interpreter:
                 self._exec(arguments)
             elif arguments.usap:
-                self._wait_in_pool(arguments.entry_args)
+                self._wait_in_pool(arguments)
             else:
                 self._take_name(arguments.nice_name)
-                state = self._start_binder(arguments.uid)
-                self._log.span("PostFork", start_ns, arguments.start_seq)
-                self._app_main(arguments.entry_args, self._log, state)
+                self._app.connect(self._start_binder(arguments.uid), arguments.attach_to)
+                self._enter_app(arguments.start_seq, start_ns)
         except BaseException as error:
             heading = f"FATAL EXCEPTION: main\nProcess: {arguments.nice_name}, PID: {os.getpid()}"
             forking.log_fatal(self._log, heading, error)
@@ -63,19 +61,20 @@ class Child:
         trace_calls(state, self._log)
         return state
 
+    def _enter_app(self, start_seq: int, start_ns: int) -> None:
+        self._log.span("PostFork", start_ns, start_seq)
+        self._app.main(start_seq)
+
     def _exec(self, arguments: ZygoteArguments) -> NoReturn:
         words = str(self._socket_dir), *arguments._replace(fresh_interpreter=False).to_list()
         command = forking.python_command(__name__, "main_in_fresh_interpreter", *words)
         os.execv(command[0], command)
 
-    def _wait_in_pool(self, entry_args: Sequence[str]) -> None:
+    def _wait_in_pool(self, arguments: ZygoteArguments) -> None:
         """Do now all that needs no identity; then offer to be the next app."""
         self._take_name(protocol.USAP_NAME)
         state = self._start_binder(ROOT_UID)
-        # Held, and so connected, until the app asks for the same binder.
-        binders = [state.binder_for(word[3:]) for word in entry_args if word.startswith("am=")]
-        for binder in binders:
-            binder.ping_binder()
+        self._app.connect(state, arguments.attach_to).ping_binder()
         rehearse()
         request = b""
         with socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET) as pool, suppress(OSError):
@@ -87,8 +86,7 @@ class Child:
         arguments = protocol.parse_arguments(protocol.decode_request(request))
         self._take_name(arguments.nice_name)
         state.uid = arguments.uid
-        self._log.span("PostFork", start_ns, arguments.start_seq)
-        self._app_main(arguments.entry_args, self._log, state)
+        self._enter_app(arguments.start_seq, start_ns)
 
 
 def main_in_fresh_interpreter(words: list[str]) -> NoReturn:

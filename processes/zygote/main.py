@@ -16,6 +16,8 @@ import importlib
 import os
 import select
 import signal
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from time import monotonic_ns
 from typing import Any
@@ -37,24 +39,35 @@ _REHEARSALS = 10  # CPython 3.11 adapts a function on its eighth call
 _SPARE_DESCRIPTORS = 256  # more than the zygote has open, apart from one for each child
 
 
-@functools.cache
 def preload() -> None:
-    """Once is enough: the host may have done it before it forked init."""
-    for module in (APP, SYSTEM_SERVER):
-        importlib.import_module(module).preload()
+    """For a parent that forks many devices."""
+    _preload_apps()
+    importlib.import_module(SYSTEM_SERVER).preload()
+
+
+@functools.cache
+def _preload_apps() -> None:
+    """system_server loads its own code after its fork, since every page here costs each fork."""
+    importlib.import_module(APP).preload()
     for _ in range(_REHEARSALS):
         rehearse()
+
+
+@contextmanager
+def _loading() -> Iterator[None]:
+    """A collection would write to every preloaded object, and so copy every page into a child."""
+    gc.disable()
+    yield
+    gc.freeze()
+    gc.enable()
 
 
 def main(socket_dir: Path, home: Path, api: int, log: LogWriter) -> None:
     start = monotonic_ns()
     log.event("boot_progress_preload_start", start // 1_000_000)
-    gc.disable()
-    preload()
-    zygote = Zygote(socket_dir, log)
-    # A collection would write to every preloaded object, and so copy every page into the child.
-    gc.freeze()
-    gc.enable()
+    with _loading():
+        _preload_apps()
+        zygote = Zygote(socket_dir, log)
     log.event("boot_progress_preload_end", monotonic_ns() // 1_000_000)
     log.span("ZygotePreload", start)
     zygote.serve(zygote.fork_system_server(home, api))
@@ -81,6 +94,8 @@ class Zygote:
             def be_system_server() -> None:
                 linux.set_process_name("system_server")
                 self._log.become("system_server")
+                with _loading():
+                    preload()
                 importlib.import_module(SYSTEM_SERVER).main(self._socket_dir, home, api, self._log)
 
             forking.run_service("system_server", self._log, self._socket_dir, be_system_server)
