@@ -25,8 +25,9 @@ def _started_here(pids):
             process = psutil.Process(pid)
             ours = process.ppid() == os.getpid() or process.environ().get(_MARK) == _RUN
             if ours and process.status() != psutil.STATUS_ZOMBIE:
-                found.append(process)
-    return found
+                found.append((process.create_time(), pid, process))
+    # Parents first: ending a device's init ends the rest, where ending a child only restarts it.
+    return [process for _, _, process in sorted(found)]
 
 
 def _end_if_it_stays(process):

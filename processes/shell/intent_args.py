@@ -127,6 +127,8 @@ def parse_intent(args: Sequence[str], options: Options | None = None) -> Intent:
     if intent.selector is not None and intent.package is not None:
         raise UsageError("Can't set selector when package name is already set")
     intent.flags |= named_flags
+    for each in filter(None, (intent, intent.selector)):
+        each.categories = list(dict.fromkeys(each.categories))
     return intent
 
 
@@ -136,7 +138,7 @@ def _take(intent: Intent, option: str, words: Words) -> bool:
     elif option == "-n":
         intent.component = parse_component(words.value_of(option))
     elif option == "-c":
-        intent.categories = list(dict.fromkeys([*intent.categories, words.value_of(option)]))
+        intent.categories.append(words.value_of(option))
     elif option == "-f":
         intent.flags = parse_integer(words.value_of(option), option) & 0xFFFFFFFF
     elif option in _FLAG_SWITCHES:

@@ -15,6 +15,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, cast
 
 from binderlite import (
+    BadParcelableException,
     DeadObjectException,
     IllegalArgumentException,
     IllegalStateException,
@@ -39,7 +40,12 @@ _SYSTEM_DIED = (
     "system_server died before the command was done (DeadObjectException); "
     "`logcat -d -b all` has its last words"
 )
-_SERVICE_REFUSALS = (IllegalArgumentException, IllegalStateException, UnsupportedOperationException)
+_SERVICE_REFUSALS = (
+    BadParcelableException,
+    IllegalArgumentException,
+    IllegalStateException,
+    UnsupportedOperationException,
+)
 _FAILURES = (UsageError, CommandError, InputError, SecurityException, RemoteException)
 _OPERATORS = frozenset({"|", ">", ">>", "&&", ";"})
 _PHONE_EXCEPTION_STATUS = 255

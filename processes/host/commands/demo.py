@@ -1,9 +1,10 @@
-"""`binderlite demo`: three starts of a demo app, on a throw-away device."""
+"""`binderlite demo`: a demo app starts cold, warm and hot, on a throw-away device."""
 
 from __future__ import annotations
 
 import sys
 from pathlib import Path
+from statistics import median
 
 from launcher_demo import demo_apps
 from processes.framework.intent import Intent
@@ -13,6 +14,13 @@ from processes.shell.options import exactly
 from processes.shell.terminal import Style, columns, wants_colour
 
 _BAR_WIDTH = 30
+_ROUNDS = 5
+# For each launch state: the command that makes the next tap one, and what it means.
+_STARTS = {
+    "COLD": ("am force-stop {}", "no process: the zygote forks one"),
+    "WARM": ("act finish", "the process lives, the activity is made anew"),
+    "HOT": ("input keyevent HOME", "the activity lives, and comes to the front"),
+}
 
 
 def main(args: list[str], home: Path) -> int:
@@ -28,20 +36,19 @@ def main(args: list[str], home: Path) -> int:
     with Device() as device:
         package = install_demo_apps(device)[0]
         _must(device, "logcat -c -b all")
-        starts = [_tap(device, package, "no process: the zygote forks one")]
-        events = _must(device, "logcat -d -b events -v threadtime").splitlines()[1:]
+        times = {"COLD": [_tap(device, package, "COLD")], "WARM": [], "HOT": []}
+        events = _must(device, "logcat -d -b events").splitlines()[1:]
         why = _must(device, "why").splitlines()
-        _must(device, "act finish")
-        starts.append(_tap(device, package, "the process lives, the activity is made anew"))
-        _must(device, "input keyevent HOME")
-        starts.append(_tap(device, package, "the activity lives, and comes to the front"))
+        for state in [*_STARTS][1:] + [*_STARTS] * (_ROUNDS - 1):
+            _must(device, _STARTS[state][0].format(package))
+            times[state].append(_tap(device, package, state))
         print("", style("The processes", "bold"), sep="\n")
         device.shell.stream("ps", sys.stdout, sys.stderr, styled=style.enabled)
     show(
-        f"The launcher starts {package}: from the request to the first frame",
-        *_chart(starts, style),
+        f"The launcher starts {package}: request to first frame, median of {_ROUNDS}",
+        *_chart(times, style),
     )
-    show("The cold start's event log, each line from the process that did the thing", *events)
+    show("The first cold start's event log, each line from the process that did the thing", *events)
     show("Why it went so", *why)
     print("\nThe device is shut down. `binderlite boot --demo-apps` starts one to keep.")
     return 0
@@ -65,19 +72,22 @@ def _must(device: Device, command: str | list[str]) -> str:
     return step.output
 
 
-def _tap(device: Device, package: str, note: str) -> tuple[str, float, str]:
+def _tap(device: Device, package: str, state: str) -> float:
+    """Milliseconds to the first frame."""
     _must(device, ["tap", package])
     launch = device.shell.context().device.last_launch()
-    if launch is None or not launch.drawn_ns:
-        raise CommandError(f"{package} drew no frame:\n{_must(device, 'logcat -d -b crash')}")
-    return launch.launch_state, (launch.drawn_ns - launch.start_ns) / 1e6, note
+    if launch is None or not launch.drawn_ns or launch.launch_state != state:
+        crash = _must(device, "logcat -d -b crash")
+        raise CommandError(f"{package} did not start {state}\n{crash}".strip())
+    return (launch.drawn_ns - launch.start_ns) / 1e6
 
 
-def _chart(starts: list[tuple[str, float, str]], style: Style) -> list[str]:
-    longest = max(time for _, time, _ in starts)
+def _chart(times: dict[str, list[float]], style: Style) -> list[str]:
+    medians = {state: median(samples) for state, samples in times.items()}
+    scale = _BAR_WIDTH / max(medians.values())
     block = "█" if style.enabled else "#"
     rows = [
-        [state, f"{time:.1f} ms", block * max(1, round(_BAR_WIDTH * time / longest)), note]
-        for state, time, note in starts
+        [state, f"{time:.1f} ms", block * max(1, round(time * scale)), _STARTS[state][1]]
+        for state, time in medians.items()
     ]
     return columns(rows, frozenset({1}))
