@@ -143,7 +143,7 @@ COMMANDS = {
         "print or follow the logs",
         """logcat [-d] [-b main|events|crash|all] [-v FORMAT] [-s] [TAG[:PRIORITY]...]
         logcat [-t COUNT] [-T COUNT] [-m COUNT] [-e REGEX] [--pid PID]
-        logcat -c  clear""",
+        logcat -c|-g  clear; print the sizes""",
         "logcat -d -b events",
         True,
     ),

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterable
 from itertools import chain, islice
 
-from processes.framework.logs import LogRecord
+from processes.framework.logs import CAPACITY, LogRecord
 from processes.shell.context import ShellContext, UsageError
 from processes.shell.errors import excerpt
 from processes.shell.options import Options, unknown
@@ -30,6 +30,7 @@ _FORMATS = {
     "thread": "{priority}({pid:5}:{tid:5}) ",
     "tag": "{priority}/{tag:<8}: ",
     "raw": "",
+    "long": "[ {time} {pid:5}:{tid:5} {priority}/{tag:<8} ]\n",
 }
 _MODIFIERS = ("usec", "epoch", "monotonic", "year", "color", "printable")
 _LONG_OPTIONS = {
@@ -42,11 +43,14 @@ _LONG_OPTIONS = {
 
 
 def run(context: ShellContext, args: list[str]) -> None:
-    given = Options(["-d", "-c", "-s"], ["-b", "-v", "-t", "-T", "-m", "-e", "--pid"])
+    given = Options(["-d", "-c", "-s", "-g"], ["-b", "-v", "-t", "-T", "-m", "-e", "--pid"])
     specs = given.parse(_short_options(args))
     buffers = _buffers(given)
     if "-c" in given:
         context.logs.clear(buffers)
+        return
+    if "-g" in given:
+        context.print(*(f"{name}: ring buffer is {CAPACITY[name] >> 10} KiB" for name in buffers))
         return
     wanted = _filter(given, specs)
     printer = _Printer(context, _listed(given, "-v"))
@@ -155,6 +159,8 @@ class _Printer:
         colour = _COLOURS.get(record.priority, "")
         # Every line has the prefix, so a message cannot pass for a line of another process.
         lines = record.message.rstrip("\n").split("\n")
+        if prefix.endswith("\n"):  # but `long` has one heading, and a blank line after
+            lines, prefix = [prefix[:-1], *lines, ""], ""
         self._context.print(*(self._style(prefix + line, colour) for line in lines))
 
     def _time(self, time_ns: int) -> str:

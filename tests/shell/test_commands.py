@@ -121,6 +121,8 @@ def test_why_explains_the_last_start(phone):
             "logcat -d",
             [r"\d\d-\d\d [\d:]{8}\.\d{3} +\d+ +\d+ I ActivityTaskManager: START u0 .*"],
         ),
+        (34, "logcat -v long", [r"\[ .* +\d+: +\d+ I/ActivityTaskManager \]\nSTART u0 .*\n"]),
+        (34, "logcat -g", [r"main: ring buffer is \d+ KiB"]),
         (34, "logcat -b events -v tag", [r"I/am_proc_bound: \[0,\d+,com.example.a\]"]),
     ],
 )
