@@ -73,6 +73,8 @@ class DeviceService(Service, IDevice):
             if record is None:
                 raise IllegalStateException("The launcher is not running")
             pending = self._relay(record, command, "MotionEvent")
+        if home:  # An earlier answer would put the shell's next call in the launch's way.
+            self._wait_until(self._is_settled)
         return self._answer_to(pending)
 
     def _go_home(self) -> None:
