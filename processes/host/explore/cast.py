@@ -19,7 +19,7 @@ from processes.framework.package_info import (
     ParsedActivity,
     ParsedPackage,
 )
-from processes.host.explore.links import Route, sample
+from processes.host.explore.links import REQUESTS, Route, sample
 
 _MAX_AFFINITIES = 3  # that the intruder claims
 _MAX_ENTRIES = 200  # each is matched against every filter of the app
@@ -85,12 +85,12 @@ def cast_of(app: ParsedPackage) -> Cast:
     inner = [
         each.info
         for each in sorted(enabled, key=_unlikeliness)
-        if not (each.info.target_activity or each.info.no_display or each.info.component in mains)
+        if _is_screen(each.info) and each.info.component not in mains
     ]
     affinities = dict.fromkeys([*(each.task_affinity for each in [*icons, *inner]), package])
     return Cast(
         app,
-        icons=_roles(icons, lambda info: (sort_of(info), info.exported)),
+        icons=_roles(icons, lambda info: (sort_of(info), info.exported, info.permission)),
         screens=_roles(inner, sort_of),
         entries=_entries(enabled, package, sort_of),
         mains=mains,
@@ -113,10 +113,16 @@ def _is_icon(accepts: IntentFilter) -> bool:
     return Intent.ACTION_MAIN in accepts.actions and Intent.CATEGORY_LAUNCHER in accepts.categories
 
 
+def _is_screen(info: ActivityInfo) -> bool:
+    """Not an alias, nor a doorway that is there for other apps."""
+    return not (info.target_activity or info.no_display or (info.exported and is_passing(info)))
+
+
 def _unlikeliness(activity: ParsedActivity) -> tuple[bool, ...]:
     """An activity that nobody else can start is the likeliest to be an ordinary screen."""
     info = activity.info
-    return info.exported, bool(activity.filters), info.exclude_from_recents, info.translucent
+    answers = any(action in REQUESTS for each in activity.filters for action in each.actions)
+    return info.exported, answers, is_passing(info), bool(activity.filters)
 
 
 def _roles(infos: Iterable[ActivityInfo], key: Callable[[ActivityInfo], Hashable]) -> list[Role]:
@@ -155,6 +161,8 @@ def _entries_of(activity: ParsedActivity, package: str) -> Iterable[Entry]:
         if info.permission or not (offer := sample(accepts, package)):
             continue
         route, intent = offer
+        if not f"{intent.action}{intent.data}{intent.type}".isprintable():
+            continue  # no line of a scenario could hold it
         if not info.exported:
             lacks, wanted = "exported", Intent.CATEGORY_BROWSABLE in intent.categories
         elif Intent.CATEGORY_DEFAULT in accepts.categories or route is Route.REQUEST:

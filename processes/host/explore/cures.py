@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from processes.framework.intent import ComponentName, Intent
 from processes.framework.package_info import ActivityInfo, ParsedActivity, ParsedPackage
-from processes.host.explore.cast import Cast, cast_of
+from processes.host.explore.cast import Cast, Role, cast_of
 from processes.host.explore.hazards import Kind
 from processes.host.explore.manifest import field_of
 from processes.host.explore.search import Reach
@@ -16,9 +16,14 @@ from processes.host.explore.sightings import Cause, Survey, Witness, recurs, sur
 from processes.host.explore.wording import listing
 
 _DEPTH = 3  # with the probes after it, enough for all but the longest findings
-_WORK = 1000  # for one search
-_WORK_IN_ALL = 2500  # past this, a search gets the least
-_LEAST_WORK = 250
+_WORK = 600  # for one search
+_WORK_IN_ALL = 1500  # past this, a search gets the least
+_LEAST_WORK = 200
+_OPENINGS: dict[str, str | bool] = {
+    "category": Intent.CATEGORY_DEFAULT,
+    "exported": True,
+    "permission": "",
+}
 
 
 class Change(NamedTuple):
@@ -34,12 +39,16 @@ class Change(NamedTuple):
         value = str(self.value).lower() if isinstance(self.value, bool) else self.value
         return f'set android:{self.attribute}="{value}" on {where}'
 
+    def touches(self, info: ActivityInfo) -> bool:
+        names = info.component, info.real_component
+        return self.on_application or any(name in self.targets for name in names)
+
     def applied_to(self, app: ParsedPackage) -> ParsedPackage:
         return replace(app, activities=[self._changed(each) for each in app.activities])
 
     def _changed(self, activity: ParsedActivity) -> ParsedActivity:
         info = activity.info
-        if not (self.on_application or {info.component, info.real_component} & {*self.targets}):
+        if not self.touches(info):
             return activity
         if self.attribute == "category":
             added = [str(self.value)]
@@ -82,10 +91,11 @@ class Doctor:
         cast = cast_of(change.applied_to(self._cast.app))
         if any(recurs(cast, before[each].sighting) for each in causes):
             return None
-        after = self._search(change, cast)
+        after = self._search(change, cast, causes)
         if any(each in after.witnesses for each in causes):
             return None
-        gone = [each for each in before if each not in (*causes, *after.witnesses)]
+        touched = [each for each in before if all(map(change.touches, before[each].blamed))]
+        gone = [each for each in touched if each not in (*causes, *after.witnesses)]
         return Cure(
             change,
             after.reaches[0],
@@ -93,20 +103,37 @@ class Doctor:
             brings=[witness for each, witness in after.witnesses.items() if each not in before],
         )
 
-    def _search(self, change: Change, cast: Cast) -> Survey:
+    def _search(self, change: Change, cast: Cast, causes: Sequence[Cause]) -> Survey:
+        def spoils(cause: Cause) -> bool:
+            return cause in causes or cause not in self._found.witnesses
+
         if change not in self._tried:
             self._on_progress(f"searching again: {change}")
             work = max(_LEAST_WORK, min(_WORK, _WORK_IN_ALL - self._work))
-            after = self._tried[change] = survey(cast, _DEPTH, work)
+            after = survey(_focused(cast, change), _DEPTH, lambda _: work, is_enough=spoils)
+            self._tried[change] = after
             self._work += sum(reach.commands for reach in after.reaches)
         return self._tried[change]
+
+
+def _focused(cast: Cast, change: Change) -> Cast:
+    """A change to inner screens is searched among them, the icons and one ordinary screen."""
+    if any(change.touches(role.info) for role in cast.icons):
+        return cast
+
+    def changed(role: Role) -> bool:
+        return any(map(change.touches, role.alike))
+
+    screens = [role for place, role in enumerate(cast.screens) if not place or changed(role)]
+    entries = [entry for entry in cast.entries if changed(entry.role)]
+    return replace(cast, screens=screens, entries=entries)
 
 
 def _changes(cast: Cast, cause: Cause, witness: Witness) -> Iterator[Change]:
     """The mildest first."""
     kind, attribute = cause.kind, cause.attribute
     if kind is Kind.UNREACHABLE:
-        value = Intent.CATEGORY_DEFAULT if attribute == "category" else True
+        value = _OPENINGS[attribute]
         yield Change(attribute, value, tuple(info.component for info in witness.blamed))
         return
     targets = tuple(info.real_component for info in witness.blamed)

@@ -17,7 +17,6 @@ from processes.host.explore.sightings import Cause, Witness, survey
 from processes.host.explore.wording import ADVICE, EFFECTS, count
 
 _MAX_DEPTH = 8
-_WORK = 2000  # commands; about a second and a half
 
 
 class Blame(TypedDict):
@@ -86,7 +85,7 @@ def explore(
         )
 
     cast = cast_of(app)
-    found = survey(cast, _MAX_DEPTH, _WORK, searching)
+    found = survey(cast, _MAX_DEPTH, _work_allowed, searching)
     doctor = Doctor(cast, found, on_progress)
     ids = _ids(found.witnesses)
     groups, ignored = _merged(found.witnesses, ids, ignore)
@@ -102,6 +101,11 @@ def explore(
             text = f"<!-- {SIGNATURE}. -->\n{write_manifest(package)}"
             result.manifests[manifest_file(package)] = text
     return result
+
+
+def _work_allowed(level: int) -> int:
+    """In commands, of about a millisecond each. Nearly all harm shows by the third level."""
+    return 2000 if level <= 3 else 800
 
 
 def _merged(
@@ -177,7 +181,8 @@ def _blame(info: ActivityInfo, attribute: str) -> Blame:
     if attribute != "category":
         held = getattr(info, field_of(attribute))
         value = str(held).lower() if isinstance(held, bool) else held or ""
-    component = info.component if attribute in ("category", "exported") else info.real_component
+    of_alias = attribute in ("category", "exported", "permission")
+    component = info.component if of_alias else info.real_component
     return {
         "activity": component.flatten_to_short_string(),
         "attribute": attribute,

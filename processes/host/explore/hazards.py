@@ -81,8 +81,9 @@ def _unreachable(turn: Turn) -> Iterator[Harm]:
     if move.role is None:
         return
     info, name = move.role.info, move.role.info.component.simple_name
-    if move.verb is Verb.ICON and not info.exported:
-        yield Harm(Kind.UNREACHABLE, f"The icon cannot open {name}", info, "exported", info)
+    if move.verb is Verb.ICON and (info.permission or not info.exported):
+        attribute = "permission" if info.exported else "exported"
+        yield Harm(Kind.UNREACHABLE, f"The icon cannot open {name}", info, attribute, info)
     elif move.entry and move.entry.lacks:
         title = f"No other app's implicit intent can get through {name}'s filter"
         yield Harm(Kind.UNREACHABLE, title, info, move.entry.lacks, info)

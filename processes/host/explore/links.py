@@ -11,7 +11,7 @@ from processes.framework.intent_filter import IntentFilter, Pattern
 _LOCAL_SCHEMES = ("content", "file", "")
 _CONTENT_ACTIONS = (Intent.ACTION_VIEW, Intent.ACTION_SEND, Intent.ACTION_SEND_MULTIPLE)
 # Whoever sends one of these waits for an answer.
-_REQUESTS = frozenset(
+REQUESTS = frozenset(
     [
         "android.appwidget.action.APPWIDGET_CONFIGURE",
         "android.intent.action.CREATE_DOCUMENT",
@@ -42,7 +42,7 @@ def sample(accepts: IntentFilter, package: str) -> tuple[Route, Intent] | None:
         intent.categories = browsable
         return Route.LINK, intent
     for action in accepts.actions:
-        if action in _REQUESTS:
+        if action in REQUESTS:
             route = Route.REQUEST
         elif action in _CONTENT_ACTIONS and (accepts.types or accepts.schemes):
             route = Route.CONTENT

@@ -1,4 +1,8 @@
-"""What can happen next. A manifest does not say who starts whom, so a move states its guesses."""
+"""What can happen next. A manifest does not say who starts whom, so a move states its guesses.
+
+Oddities come one at a time: a way in from outside, a result that is awaited, or a dead process.
+The exception is a sign-in, where a link comes back to a screen that owes a result.
+"""
 
 from __future__ import annotations
 
@@ -66,13 +70,15 @@ def everyday_moves(cast: Cast, now: Picture) -> Iterator[Move]:
     ours = now.ours
     yield from _icons(cast, now)
     yield from _starts(cast, now)
-    if len(ours) < MAX_SCREENS and not any(each.from_outside for each in ours):
-        yield from _entries(cast, now)
-        yield from _notifications(cast)
+    if len(ours) < MAX_SCREENS and not now.entered:
+        for move in (*_entries(cast, now), *_notifications(cast)):
+            if _suits(cast, now, move):
+                yield move
     yield from _recents(now)
     if now.front and now.front.is_ours:
-        text = "go Home, where the system kills the app's process"
-        yield Move(Verb.KILL, text, (HOME, ("am", "kill", cast.package)))
+        if not (now.entered or now.owing):
+            text = "go Home, where the system kills the app's process"
+            yield Move(Verb.KILL, text, (HOME, ("am", "kill", cast.package)))
         yield Move(Verb.BACK, "press Back", (("input", "keyevent", "BACK"),))
 
 
@@ -83,7 +89,7 @@ def intruder_moves(cast: Cast, now: Picture) -> Iterator[Move]:
             if move.verb in (Verb.ICON, Verb.START, Verb.ENTER) and not move.for_result:
                 yield move
         return
-    for activity in cast.intruder.activities:
+    for activity in cast.intruder.activities if cast.icons or cast.entries else []:
         info = activity.info
         yield Move(
             Verb.INTRUDE,
@@ -92,6 +98,21 @@ def intruder_moves(cast: Cast, now: Picture) -> Iterator[Move]:
             doubt=Doubt.POSSIBLE,
             assumes="The app runs on Android 10, and the user has opened a hostile app.",
         )
+
+
+def _suits(cast: Cast, now: Picture, way_in: Move) -> bool:
+    to_main = way_in.role is not None and cast.is_main(way_in.role.info)
+    if now.owing:
+        return not to_main and now.front == now.owing and _is_returned_to(now.owing)
+    if not now.ours:
+        return True
+    in_use = now.front is not None and now.front.is_ours
+    alone = len(now.ours) == 1
+    return (alone or in_use) if to_main else (alone and in_use)
+
+
+def _is_returned_to(screen: Screen) -> bool:
+    return screen.info.launch_mode == "singleTask"
 
 
 def _leave(now: Picture) -> tuple[Command, ...]:
@@ -114,17 +135,19 @@ def _starts(cast: Cast, now: Picture) -> Iterator[Move]:
         return
     if caller.owes and caller.info.launch_mode == "singleInstance":
         return  # a guest in its caller's task; what it does from there is too far-fetched
-    awaited = [each.info.real_component for each in ours if each.owes]
+    owing = now.owing
+    if owing and caller.from_outside and caller != owing and _is_returned_to(owing):
+        guess = f"{name_of(caller.info)} hands back to {name_of(owing.info)}, as after a sign-in."
+        move = _start(caller, Role(owing.info, (owing.info,)))
+        yield replace(move, doubt=Doubt.POSSIBLE, assumes=guess)
+    if len(ours) >= MAX_SCREENS:
+        return
+    may_ask = not owing and (caller.info.no_history or not now.entered)
     for role in cast.screens:
-        info = role.info
-        if all(each.info.real_component != info.component for each in ours):
-            if len(ours) < MAX_SCREENS:
-                yield _start(caller, role)
-                if not awaited and _may_upset_a_result(caller.info, info):
-                    yield _for_result(_start(caller, role), caller, role)
-        elif caller.from_outside and info.launch_mode == "singleTask" and info.component in awaited:
-            guess = f"{name_of(caller.info)} hands back to {name_of(info)}, as after a sign-in."
-            yield replace(_start(caller, role), doubt=Doubt.POSSIBLE, assumes=guess)
+        if all(each.info.real_component != role.info.component for each in ours):
+            yield _start(caller, role)
+            if may_ask and _may_upset_a_result(caller.info, role.info):
+                yield _for_result(_start(caller, role), caller, role)
 
 
 def _may_upset_a_result(caller: ActivityInfo, callee: ActivityInfo) -> bool:
@@ -204,6 +227,7 @@ def _recents(now: Picture) -> Iterator[Move]:
         if not (top.began_task.exclude_from_recents or top.info.no_history):
             name = name_of(top.info)
             twins = {e.info.real_component for e in now.screens.values() if name_of(e.info) == name}
-            word = top.info.real_component.flatten_to_short_string() if len(twins) > 1 else name
+            is_clear = len(twins) == 1 and name != "Launcher"
+            word = name if is_clear else top.info.real_component.flatten_to_short_string()
             text = f"{'go Home and ' if now.front else ''}return to {name} through Recents"
             yield Move(Verb.RECENTS, text, (*_leave(now), ("recents", "open", word)))

@@ -117,5 +117,5 @@ def _footer(found: Exploration, out: str | None) -> Iterator[str]:
 
 def _depth(reach: Reach) -> str:
     extent = f"every sequence of up to {count(reach.depth, 'move')}"
-    extent += ", after which nothing new comes" if reach.complete else ", and some longer"
+    extent += ", past which nothing is new" if reach.complete else ", and some longer"
     return f"{extent} ({count(reach.states, 'state')})"

@@ -80,6 +80,7 @@ class Search:
         self._harms: list[tuple[_State, Move, Harm]] = []
         self._here: _State | None = self._arrive(())
         self._depth = 0
+        self._longest = 0
         self._work = 0
 
     def run(self, max_depth: int, max_work: int) -> Reach:
@@ -94,7 +95,8 @@ class Search:
 
     def _reach(self) -> Reach:
         complete = not any(state.untried for state in self._states.values())
-        return Reach(self._stage.api, self._depth, len(self._states), self._work, complete)
+        depth = self._longest if complete else self._depth
+        return Reach(self._stage.api, depth, len(self._states), self._work, complete)
 
     def _finish_level(self, max_work: int) -> bool:
         while True:
@@ -118,6 +120,7 @@ class Search:
 
     def _try(self, here: _State, move: Move) -> None:
         here.untried.remove(move)
+        self._longest = max(self._longest, len(here.path) + 1)
         turn = self._play(move)
         harms = list(self._stage.judge(turn))
         self._harms += [(here, move, harm) for harm in harms]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from processes.framework.intent import ComponentName
 from processes.framework.package_info import ActivityInfo
-from processes.host.explore.cast import Cast
+from processes.host.explore.cast import Cast, is_passing
 from processes.host.explore.hazards import Harm, Kind
 from processes.host.explore.moves import Doubt, Move
 from processes.host.explore.search import (
@@ -20,6 +20,7 @@ from processes.host.explore.search import (
 )
 from processes.host.explore.world import World
 
+_LEAST_DEPTH = 2
 _INTRUSION_DEPTH = 3  # the intruder, a way in, a start
 _INTRUSION_WORK = 150
 _TRIES = 3  # sightings of one cause that are played before it is given up
@@ -46,18 +47,27 @@ class Survey(NamedTuple):
 
 
 def survey(
-    cast: Cast, depth: int, work: int, on_progress: Callable[[Reach], None] = lambda _: None
+    cast: Cast,
+    depth: int,
+    work: Callable[[int], int],
+    on_progress: Callable[[Reach], None] = lambda _: None,
+    is_enough: Callable[[Cause], bool] = lambda _: False,
 ) -> Survey:
+    """`work` is what may be spent in all by the end of a level.
+
+    It goes no deeper than the level at which it sees a cause that `is_enough`.
+    """
+    everyday = Search(cast, EVERYDAY, on_progress)
+    for level in range(_LEAST_DEPTH, depth + 1):
+        reach = everyday.run(level, work(level))
+        causes = (_cause_of(cast, each.harm) for each in everyday.sightings())
+        if reach.depth < level or any(map(is_enough, causes)):
+            break
+    intrusion = Search(cast, INTRUSION, on_progress)
+    reaches = [reach, intrusion.run(_INTRUSION_DEPTH, _INTRUSION_WORK)]
     by_cause: dict[Cause, list[Sighting]] = {}
-    reaches = []
-    for stage, limits in (
-        (EVERYDAY, (depth, work)),
-        (INTRUSION, (_INTRUSION_DEPTH, _INTRUSION_WORK)),
-    ):
-        search = Search(cast, stage, on_progress)
-        reaches.append(search.run(*limits))
-        for sighting in search.sightings():
-            by_cause.setdefault(_cause_of(cast, sighting.harm), []).append(sighting)
+    for sighting in (*everyday.sightings(), *intrusion.sightings()):
+        by_cause.setdefault(_cause_of(cast, sighting.harm), []).append(sighting)
     witnesses = {}
     for cause, sightings in by_cause.items():
         sightings.sort(key=lambda each: (_doubt(each.path), len(each.path), _guesses(each.path)))
@@ -81,7 +91,10 @@ def _doubt(path: tuple[Move, ...]) -> Doubt:
 
 
 def _guesses(path: tuple[Move, ...]) -> int:
-    return sum(move.doubt for move in path)
+    """Between paths of one length, the one with the more ordinary screens is the better witness."""
+    started = [move.role.info for move in path if move.role]
+    unusual = sum(info.launch_mode != "standard" or is_passing(info) for info in started)
+    return unusual + sum(move.doubt for move in path)
 
 
 def _cause_of(cast: Cast, harm: Harm) -> Cause:

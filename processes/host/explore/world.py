@@ -43,6 +43,15 @@ class Picture(NamedTuple):
     def ours(self) -> list[Screen]:
         return [each for each in self.screens.values() if each.is_ours]
 
+    @property
+    def entered(self) -> bool:
+        """Whether a screen came by another way than the icon or the app's own code."""
+        return any(each.from_outside for each in self.screens.values())
+
+    @property
+    def owing(self) -> Screen | None:
+        return next((each for each in self.screens.values() if each.owes), None)
+
 
 class World:
     """The first package is the app that is explored."""
