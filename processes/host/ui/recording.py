@@ -71,7 +71,8 @@ def _read_session(context: ShellContext) -> _Session:
 
 def _is_worth_replaying(record: CommandRecord) -> bool:
     began_this_runtime = record.words[0] == "kill" and record.words[-1] in RUNTIME
-    return record.status != _WRONG_USAGE and not began_this_runtime
+    ran_alongside = record.words[:2] == ["am", "monitor"]
+    return record.status != _WRONG_USAGE and not (began_this_runtime or ran_alongside)
 
 
 def _script(session: _Session, *, thorough: bool) -> list[_Line]:

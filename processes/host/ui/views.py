@@ -6,7 +6,6 @@ import re
 import shlex
 import time
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict
 
 from processes.framework.intent import ACTIVITY_FLAGS
 from processes.framework.logs import LogRecord
@@ -17,10 +16,13 @@ from processes.framework.snapshots import (
     LaunchRecord,
     SystemSnapshot,
     TaskSnapshot,
+    View,
 )
 from processes.host.fleet import FleetProcess
 
 Json = dict[str, object]
+
+_MAX_NESTING = 100  # of views; far deeper, and encoding them would overflow the stack
 
 
 def apps(installed: Sequence[ParsedPackage]) -> Json:
@@ -86,9 +88,16 @@ def _window(snapshot: SystemSnapshot, task: TaskSnapshot, activity: ActivitySnap
         "package": component.package,
         "name": component.simple_name,
         "shape": _shape(snapshot, task, activity),
-        "content": activity.content and asdict(activity.content),
+        "content": activity.content and _view(activity.content, _MAX_NESTING),
         "click": ["click"] if activity.token == snapshot.top_resumed else [*acting, "click"],
     }
+
+
+def _view(view: View, levels_left: int) -> Json:
+    if not levels_left:
+        return {"kind": "text", "text": "…"}
+    children = [_view(child, levels_left - 1) for child in view.children]
+    return {"kind": view.kind, "text": view.text, "id": view.id, "children": children}
 
 
 def _shape(snapshot: SystemSnapshot, task: TaskSnapshot, activity: ActivitySnapshot) -> str:

@@ -11,7 +11,7 @@ let answer = null; // to this page's last command
 // Words go to the device as they are. A line is split there, by the device's grammar.
 export async function run(command) {
   const reply = await ask("run", command);
-  if (reply.status) notify(reply.output.split("\n").find((line) => /Error|Exception/.test(line)) ?? "", "error");
+  if (reply.status) notify(reply.output.match(/^.*(Error|Exception): .*/m)?.[0] ?? "", "error");
   answer = reply.output ? reply : null;
   drawCommands();
   return reply.status;

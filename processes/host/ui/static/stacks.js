@@ -3,12 +3,27 @@
 import { run } from "./console.js";
 import { byId, dotted, element, fill, tint } from "./dom.js";
 
+const ZOOMS = [1.6, 1.4, 1.2, 1, 0.85];
+
 let knownTokens = null;
 
 export function showTasks(tasks) {
   fill(byId("tasks"), tasks.map(stack));
   knownTokens = new Set(tasks.flatMap((task) => task.activities.map((each) => each.token)));
+  fitTasks();
 }
+
+// As large as the panel allows, for the back of the room.
+function fitTasks() {
+  const panel = byId("tasks");
+  const overflows = (box) => box.scrollHeight > box.clientHeight + 1 || box.scrollWidth > box.clientWidth + 1;
+  for (const zoom of ZOOMS) {
+    panel.style.setProperty("--zoom", zoom);
+    if (![panel, ...panel.querySelectorAll("ol")].some(overflows)) return;
+  }
+}
+
+new ResizeObserver(fitTasks).observe(byId("tasks").parentElement);
 
 function stack(task) {
   return element(
