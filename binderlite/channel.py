@@ -54,7 +54,14 @@ class Channel:
         self.senders: dict[bytes, Peer] = {}  # on a ROUTER, by route
         self._only_sender: Peer | None = None  # on a DEALER
         self.reader: object | None = None  # the caller that reads here in the pool's place
-        socket: Any = backend.Socket(context, zmq.ROUTER if self.listens else zmq.DEALER)
+        # A context starts its threads with its first socket, and they inherit the policy. If they
+        # took the core for each message, calls would cost more switches, and bursts would split.
+        changed = linux.stop_preempting()
+        try:
+            socket: Any = backend.Socket(context, zmq.ROUTER if self.listens else zmq.DEALER)
+        finally:
+            if changed:
+                linux.resume_preempting()
         self._socket = socket
         try:
             for option, value in (_ROUTER_OPTIONS if self.listens else _DEALER_OPTIONS).items():
@@ -98,14 +105,17 @@ class Channel:
             if self._only_sender:
                 return self._only_sender, b"", socket.recv(_NOW), None
             route = socket.recv(_NOW) if self.listens else b""
+            if route in self.senders:
+                return self.senders[route], route, socket.recv(_NOW), None
             frame = socket.recv(_NOW, False)
         except zmq.Again:
             return None
-        while frame.more:  # we send no such message; its last part is judged like any frame
-            frame = socket.recv(_NOW, False)
-        if route in self.senders:
-            return self.senders[route], route, frame.bytes, None
         return None, route, frame.bytes, _sender_pid(frame)
+
+    def skip_rest(self) -> None:
+        """Call it if input waits after `receive`: a further part must not pass for a route."""
+        while self.listens and self._socket.get(zmq.RCVMORE):
+            self._socket.recv(_NOW)
 
     def admit(self, route: bytes, sender: Peer) -> None:
         """Note a sender whose pid has been checked."""

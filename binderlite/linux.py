@@ -89,6 +89,24 @@ def reopen(pid: int, fd: int, flags: int, offset: int) -> int:
     return opened
 
 
+def stop_preempting() -> bool:
+    """On waking, this thread and those that it starts let a running one finish (SCHED_BATCH).
+
+    False if nothing changed: it has a policy of its own already, or a sandbox allows no other.
+    """
+    try:
+        if os.sched_getscheduler(0) != os.SCHED_OTHER:
+            return False
+        os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
+    except OSError:
+        return False
+    return True
+
+
+def resume_preempting() -> None:
+    os.sched_setscheduler(0, os.SCHED_OTHER, os.sched_param(0))
+
+
 class Bell:
     """A descriptor that one thread makes readable to wake another."""
 

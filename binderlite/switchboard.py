@@ -117,6 +117,7 @@ class Switchboard:
                 self._pool.report_later("Binder dropped a frame", error)
             if channel.closed or not channel.has_input():
                 return
+            channel.skip_rest()
             limit -= 1
             if not limit:
                 self.ask_to_drain(channel)

@@ -14,6 +14,7 @@ import sys
 from pathlib import Path
 from typing import NamedTuple, NoReturn
 
+from binderlite.linux import stop_preempting
 from processes.framework import forking, init_protocol, linux, runtime
 from processes.framework.logs import LogWriter
 from processes.init import claim
@@ -96,6 +97,8 @@ def _run(request: BootRequest, caller: socket.socket) -> None:
         gc.freeze()
         gc.enable()
         runtime.pin_to_core(core)
+        # A woken thread mostly needs a lock that its waker holds, so running it at once is waste.
+        stop_preempting()
         supervisor.run()
     finally:
         if request.throwaway:

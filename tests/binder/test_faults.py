@@ -165,6 +165,18 @@ def test_malformed_frames_leave_the_server_working(lab, dial):
     assert lab.proxy.echo(1) == 1
 
 
+def test_a_further_part_of_a_message_is_not_taken_for_another_sender(lab, dial):
+    first, second = dial(), dial()
+    for socket in (first, second):
+        socket.send(call_frame(lab, b"\xc1"))
+        socket.recv()
+    second.send_multipart([b"", first.routing_id, call_frame(lab, b"\xc1", call_id=2)])
+    second.send(call_frame(lab, b"\xc1", call_id=3))
+    assert frames.HEADER.unpack_from(second.recv())[3] == 3
+    first.send(call_frame(lab, b"\xc1", call_id=4))
+    assert frames.HEADER.unpack_from(first.recv())[3] == 4
+
+
 def test_an_oversized_frame_costs_only_its_sender_the_connection(lab, dial):
     socket = dial()
     with socket.get_monitor_socket(zmq.EVENT_DISCONNECTED) as monitor:
