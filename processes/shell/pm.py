@@ -42,6 +42,7 @@ Package manager commands. Most take --user ID.
 
 # A phone's options that change nothing here: an install always replaces, and takes any target.
 _IDLE_INSTALL_SWITCHES = ("-r", "-t", "-d", "--bypass-low-target-sdk-block")
+_IDLE_INSTALL_OPTIONS = ("-i", "--abi")
 
 
 def run(context: ShellContext, args: Sequence[str]) -> int:
@@ -63,7 +64,8 @@ def install_options(given: Options) -> InstallOptions:
 
 
 def install(context: ShellContext, args: Sequence[str]) -> int:
-    given = Options(["-g", "--instant", *_IDLE_INSTALL_SWITCHES], [*NAMING_OPTIONS, "--user"])
+    valued = [*NAMING_OPTIONS, "--user", *_IDLE_INSTALL_OPTIONS]
+    given = Options(["-g", "--instant", *_IDLE_INSTALL_SWITCHES], valued)
     (path,) = exactly(given.parse(args), 1, "install PATH [--package NAME] ...")
     options = install_options(given)
     try:

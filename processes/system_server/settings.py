@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 
 from binderlite import IllegalArgumentException
@@ -10,6 +11,7 @@ from processes.system_server import storage
 
 NAMESPACES = ("global", "secure", "system")
 MAX_LENGTH = 32768  # of a key or a value, as SettingsState has it
+_COUNTS = {("global", "max_cached_processes")}
 
 
 class Settings:
@@ -28,6 +30,8 @@ class Settings:
             raise IllegalArgumentException(
                 f"A setting's name and value may each have at most {MAX_LENGTH} characters"
             )
+        if (namespace, key) in _COUNTS and value and not re.fullmatch(r"[0-9]{1,9}", value):
+            raise IllegalArgumentException(f"{key} takes a whole number, not '{value}'")
         table = self.list(namespace)
         if table.get(key) == value:
             return
