@@ -197,3 +197,7 @@ def test_the_walk_sees_what_plain_replay_of_every_sequence_sees(tmp_path):
     seen = sorted(walk.sightings(), key=lambda each: -len(each.path))
     assert len(shortest) == 3
     assert {each.harm.title: len(each.path) for each in seen} == shortest
+
+
+def test_no_other_app_can_claim_a_private_affinity(tmp_path):
+    assert search(tmp_path, MAIN, affinity=":mine").findings == []

@@ -88,6 +88,7 @@ def cast_of(app: ParsedPackage) -> Cast:
         if _is_screen(each.info) and each.info.component not in mains
     ]
     affinities = dict.fromkeys([*(each.task_affinity for each in [*icons, *inner]), package])
+    claimed = [each for each in affinities if can_be_claimed(each)]
     return Cast(
         app,
         icons=_roles(icons, lambda info: (sort_of(info), info.exported, info.permission)),
@@ -95,7 +96,7 @@ def cast_of(app: ParsedPackage) -> Cast:
         entries=_entries(enabled, package, sort_of),
         mains=mains,
         other=_stranger(package, "OtherApp", [None]),
-        intruder=_stranger(package, "Intruder", [*filter(None, affinities)][:_MAX_AFFINITIES]),
+        intruder=_stranger(package, "Intruder", claimed[:_MAX_AFFINITIES]),
     )
 
 
@@ -203,3 +204,8 @@ def name_of(info: ActivityInfo) -> str:
 def is_passing(info: ActivityInfo) -> bool:
     """Whether it is declared as something that the user passes through."""
     return info.translucent or info.no_history or info.exclude_from_recents
+
+
+def can_be_claimed(affinity: str | None) -> bool:
+    """No other app's manifest can spell the `package:name` that `:name` stands for."""
+    return affinity is not None and ":" not in affinity

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from processes.framework.intent import ComponentName, Intent
 from processes.framework.package_info import ActivityInfo, ParsedActivity, ParsedPackage
-from processes.host.explore.cast import Cast, Role, cast_of
+from processes.host.explore.cast import Cast, Role, can_be_claimed, cast_of
 from processes.host.explore.hazards import Kind
 from processes.host.explore.manifest import field_of
 from processes.host.explore.search import Reach
@@ -30,7 +30,7 @@ class Change(NamedTuple):
     attribute: str
     value: str | bool
     targets: tuple[ComponentName, ...]
-    on_application: bool = False  # every activity gets it; the targets have their own
+    on_application: bool = False  # for taskAffinity; the targets are those that set their own
 
     def __str__(self) -> str:
         where = listing(["<application>"] * self.on_application + _names(self.targets))
@@ -41,7 +41,8 @@ class Change(NamedTuple):
 
     def touches(self, info: ActivityInfo) -> bool:
         names = info.component, info.real_component
-        return self.on_application or any(name in self.targets for name in names)
+        inherits = self.on_application and can_be_claimed(info.task_affinity)
+        return inherits or any(name in self.targets for name in names)
 
     def applied_to(self, app: ParsedPackage) -> ParsedPackage:
         return replace(app, activities=[self._changed(each) for each in app.activities])
@@ -155,7 +156,7 @@ def _changes(cast: Cast, cause: Cause, witness: Witness) -> Iterator[Change]:
 
 
 def _sets_its_affinity(info: ActivityInfo) -> bool:
-    if info.target_activity or info.task_affinity is None:
+    if info.target_activity or not can_be_claimed(info.task_affinity):
         return False
     if line := info.attribute_lines.get("taskAffinity"):
         return line >= info.line  # else it is <application>'s

@@ -98,12 +98,12 @@ def _icon_destroys(turn: Turn) -> Iterator[Harm]:
         info = screen.info
         if info.no_history or info.no_display:
             continue
-        if info.finish_on_task_launch:
-            blamed, attribute = info, "finishOnTaskLaunch"
-        elif main.clear_task_on_launch and screen.task == shown:
+        if main.clear_task_on_launch and screen.task == shown:
             blamed, attribute = main, "clearTaskOnLaunch"
         elif main.launch_mode not in ("standard", "singleTop") and screen.task == shown:
             blamed, attribute = main, "launchMode"
+        elif info.finish_on_task_launch:
+            blamed, attribute = info, "finishOnTaskLaunch"
         else:
             continue  # Recents dropped its task
         title = f"Coming back by the icon destroys {name_of(info)}"

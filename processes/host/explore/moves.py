@@ -68,6 +68,8 @@ class Move:
 def everyday_moves(cast: Cast, now: Picture) -> Iterator[Move]:
     """Back comes last, since it leads to where the search was before."""
     ours = now.ours
+    if now.owing and now.owing.info.launch_mode == "singleInstance":
+        return  # a guest in its caller's task, which would get the blame for what follows
     yield from _icons(cast, now)
     yield from _starts(cast, now)
     if len(ours) < MAX_SCREENS and not now.entered:
@@ -133,8 +135,6 @@ def _starts(cast: Cast, now: Picture) -> Iterator[Move]:
     caller, ours = now.front, now.ours
     if caller is None or not caller.is_ours:
         return
-    if caller.owes and caller.info.launch_mode == "singleInstance":
-        return  # a guest in its caller's task; what it does from there is too far-fetched
     owing = now.owing
     if owing and caller.from_outside and caller != owing and _is_returned_to(owing):
         guess = f"{name_of(caller.info)} hands back to {name_of(owing.info)}, as after a sign-in."

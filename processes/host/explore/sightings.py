@@ -93,7 +93,10 @@ def _doubt(path: tuple[Move, ...]) -> Doubt:
 def _guesses(path: tuple[Move, ...]) -> int:
     """Between paths of one length, the one with the more ordinary screens is the better witness."""
     started = [move.role.info for move in path if move.role]
-    unusual = sum(info.launch_mode != "standard" or is_passing(info) for info in started)
+    unusual = sum(
+        info.launch_mode != "standard" or info.finish_on_task_launch or is_passing(info)
+        for info in started
+    )
     return unusual + sum(move.doubt for move in path)
 
 
