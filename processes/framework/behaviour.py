@@ -17,6 +17,7 @@ class Behaviour(NamedTuple):
     single_top_with_request_code: bool = True
     base_intent_ignores_package: bool = True
     single_instance_per_task: bool = True
+    replaced_tasks_are_removed: bool = True
     # Lifecycle
     started_state: bool = True
     start_to_stop_is_direct: bool = True

@@ -114,6 +114,11 @@ def test_a_task_that_lost_its_place_in_recents_goes_when_home_returns(play):
     )
 
 
+def test_android_10_keeps_a_task_that_lost_its_place_in_recents(play):
+    script = "tap a.red\nact start @Solo\ninput keyevent HOME\nexpect tasks [Solo] [Main]"
+    assert recents(play(script, 29, Main="", Solo='launchMode="singleInstance"')) == ["Solo"]
+
+
 def test_recents_holds_48_tasks(play):
     device = play("am start @Main --flags NEW_TASK,MULTIPLE_TASK\n" * 50, Main="")
     assert len(recents(device)) == 48 == len(device.system.wm.display.tasks) - 1

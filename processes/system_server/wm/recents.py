@@ -43,7 +43,7 @@ class RecentTasks:
                 self._hidden.remove(task)
             if replaced := self._replaced_by(task):
                 self.remove(replaced)
-                if replaced.activities:
+                if replaced.activities and self._wm.behaviour.replaced_tasks_are_removed:
                     self._hidden.append(replaced)
             task.in_recents = self._trim_when_idle = True
         self.tasks.insert(0, task)
