@@ -10,6 +10,9 @@ from pathlib import Path
 _SHARED_MEMORY = "/dev/shm"
 _MAX_MULTIPLIER = 1000
 
+# init sets this before it forks. Nothing in such a home needs to outlast a power cut.
+home_is_throwaway = False
+
 
 class DeviceError(Exception):
     """The device is not there, or cannot do what was asked. The message is for the user."""

@@ -88,6 +88,7 @@ def _run(request: BootRequest, caller: socket.socket) -> None:
         if os.getppid() != request.holder:
             return
     home = Path(request.home)
+    runtime.home_is_throwaway = request.throwaway
     folder, core = claim.claim(home, request.api)
     try:
         log = LogWriter(folder, "init")

@@ -18,6 +18,7 @@ from pathlib import Path
 from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
 from binderlite import IllegalStateException
+from processes.framework import runtime
 
 FORMAT = 1
 
@@ -73,8 +74,9 @@ def write_atomically(path: Path, content: bytes) -> None:
             path.parent.mkdir(parents=True, exist_ok=True)
             with draft.open("wb") as file:
                 file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
+                if not runtime.home_is_throwaway:
+                    file.flush()
+                    os.fsync(file.fileno())
             os.replace(draft, path)
         except OSError:
             with suppress(OSError):
@@ -96,7 +98,12 @@ def _reporting(path: Path) -> Iterator[None]:
 
 
 def _fields(value: Any) -> dict[str, Any]:
-    return {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+    return {name: getattr(value, name) for name in _field_names(value.__class__)}
+
+
+@cache
+def _field_names(kind: Any) -> list[str]:
+    return [field.name for field in dataclasses.fields(kind)]
 
 
 def _expect(value: Any, kind: type) -> Any:
