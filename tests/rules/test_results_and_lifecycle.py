@@ -37,6 +37,18 @@ def test_no_history_survives_sleep(play):
     play(script, Main='noHistory="true"')
 
 
+def test_what_is_uncovered_during_sleep_passes_through_on_resume(play):
+    play(
+        """tap a.red
+        act start @Next
+        input keyevent SLEEP
+        act --as Next finish
+        expect calls Main onRestart onStart onResume onPause onStop""",
+        Main="",
+        Next="",
+    )
+
+
 def test_what_shows_through_is_started_but_not_resumed(play):
     play(
         """tap a.red

@@ -68,8 +68,7 @@ class Finishing:
                 wm.set_state(record, State.FINISHING, "addToFinishingAndWaitForIdle")
         else:
             self.destroy_if_possible(record, reason)
-        if was_seen:
-            wm.update_when_done()
+        wm.update_when_done()
 
     def destroy_if_possible(self, record: ActivityRecord, reason: str) -> None:
         record.finishing = True
