@@ -33,7 +33,7 @@ _IN_MODIFY_OR_ATTRIB = 0x6
 _FLOCK = struct.Struct("hhqqi4x")
 _UCRED = struct.Struct("iII")
 # Indexes into the fields of /proc/PID/stat that follow the name.
-_STAT_PPID, _STAT_ARG_START, _STAT_ARG_END, _STAT_ENV_END = 1, 45, 46, 48
+_STAT_STATE, _STAT_PPID, _STAT_ARG_START, _STAT_ARG_END, _STAT_ENV_END = 0, 1, 45, 46, 48
 _TCP_UID, _TCP_INODE = 7, 9  # columns of /proc/net/tcp
 
 _libc = ctypes.CDLL(None, use_errno=True)
@@ -88,6 +88,20 @@ def die_with_parent(parent: int) -> None:
         os._exit(1)
 
 
+def tie_group(group: int) -> tuple[int, int]:
+    """Have the kernel kill a process group when this process ends, however it ends.
+
+    Gives the two ends of a pipe, for this process alone to hold. Whichever closes first makes the
+    other signal its owner, and the owner is that very group, never a later one with its number.
+    """
+    ends = os.pipe()
+    for end in ends:
+        fcntl.fcntl(end, fcntl.F_SETOWN, -group)
+        fcntl.fcntl(end, fcntl.F_SETSIG, _SIGKILL)
+        fcntl.fcntl(end, fcntl.F_SETFL, os.O_ASYNC)
+    return ends
+
+
 def adopt_orphans() -> None:
     _prctl(_PR_SET_CHILD_SUBREAPER, 1)
 
@@ -97,6 +111,14 @@ def parent_of(pid: int) -> int | None:
         return int(_stat_fields(pid)[_STAT_PPID])
     except (OSError, IndexError):
         return None
+
+
+def is_stopped(pid: int) -> bool:
+    """By a signal, that is; not by a debugger."""
+    try:
+        return _stat_fields(pid)[_STAT_STATE] == b"T"
+    except (OSError, IndexError):
+        return False
 
 
 def children() -> list[int]:

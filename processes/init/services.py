@@ -22,6 +22,7 @@ class Services:
     def __init__(self, socket_dir: Path, log: LogWriter) -> None:
         self._socket_dir = socket_dir
         self._log = log
+        self._ties: dict[str, tuple[int, int]] = {}
         self.pids: dict[str, int] = {}
 
     def name_of(self, pid: int) -> str | None:
@@ -48,6 +49,7 @@ class Services:
         with suppress(OSError):
             os.setpgid(pid, pid)  # Here too, so that the group exists whoever runs first.
         self.pids[name] = pid
+        self._ties[name] = linux.tie_group(pid)  # An app's subprocess has no parent-death signal.
 
     def stop(self, name: str) -> str | None:
         """End a service and its group, and wait for them all. Says how the service ended."""
@@ -56,6 +58,8 @@ class Services:
             return None
         with suppress(ProcessLookupError):
             os.killpg(pid, signal.SIGKILL)
+        for end in self._ties.pop(name, ()):
+            os.close(end)
         ending = forking.describe_exit(os.waitpid(pid, 0)[1])
         with suppress(ChildProcessError):
             while True:

@@ -37,6 +37,7 @@ _BOOT_TIMEOUT = 60.0
 _FIRST_DELAY, _LONGEST_DELAY = 0.02, 2.0
 _STABLE_AFTER = 5.0  # seconds up, after which earlier failures are forgotten
 _MAX_FAILED_RESTARTS = 4
+_LOOKS_IN_A_TIMEOUT = 3  # the watchdog's, at its start, middle and end
 
 
 class Supervisor:
@@ -61,6 +62,7 @@ class Supervisor:
         self._system_server: tuple[int, int] | None = None  # pid and pidfd, while it is up
         self._delay = _FIRST_DELAY
         self._failed_restarts = 0
+        self._looks_while_stopped = 0  # at servicemanager, in a row
         self._waiting: list[socket.socket] = []  # for the runtime
         self._starting: dict[str, list[socket.socket]] = {}  # for another service
         self._started: dict[str, tuple[object, str]] = {}  # its command line and READY text
@@ -183,9 +185,10 @@ class Supervisor:
     def _on_runtime_down(self, reason: str) -> None:
         if self._boots == 0:
             raise DeviceError(f"the device did not boot: {reason}")
-        if self._system_server is None:
-            self._services.stop("servicemanager")  # It may not have come up either.
-        else:
+        if self._system_server is None or self._is_servicemanager_stopped():
+            self._services.stop("servicemanager")  # The next system_server could not count on it.
+        self._looks_while_stopped = 0
+        if self._system_server is not None:
             self._unwatch(self._system_server[1])
             os.close(self._system_server[1])
         self._services.stop("zygote")
@@ -215,6 +218,20 @@ class Supervisor:
 
         self._alarm = time.monotonic() + seconds * 3 / 4, last_chance
 
+    def _on_heartbeat(self) -> None:
+        """system_server has no more use for servicemanager, so its watchdog misses that hang."""
+        self._expect_life()
+        stopped = self._is_servicemanager_stopped()
+        self._looks_while_stopped = self._looks_while_stopped + 1 if stopped else 0
+        if self._looks_while_stopped == _LOOKS_IN_A_TIMEOUT:
+            self._on_runtime_down(
+                f"servicemanager was stopped for {runtime.watchdog_timeout():g} s"
+            )
+
+    def _is_servicemanager_stopped(self) -> bool:
+        pid = self._services.pids.get("servicemanager")
+        return pid is not None and linux.is_stopped(pid) and not linux.is_dying(pid)
+
     def _is_up(self) -> bool:
         """Ask the kernel: whoever has just killed a process must not be told that all is well."""
         if self._system_server is None:
@@ -231,6 +248,10 @@ class Supervisor:
     def _on_question(self, connection: socket.socket) -> None:
         self._unwatch(connection.fileno())
         match protocol.receive(connection):
+            case [protocol.WAIT] if self._is_up() and self._is_servicemanager_stopped():
+                pid = self._services.pids["servicemanager"]
+                refusal = f"servicemanager is stopped; `kill -CONT {pid}` lets it go on"
+                _answer_all([connection], protocol.ERROR, refusal)
             case [protocol.WAIT]:
                 self._waiting.append(connection)
                 if self._is_up():
@@ -242,7 +263,7 @@ class Supervisor:
                 _answer_all([connection], protocol.OK, None)
             case [protocol.ALIVE]:
                 if self._system_server and self._system_server[0] == linux.peer_pid(connection):
-                    self._expect_life()
+                    self._on_heartbeat()
                 connection.close()
             case _:
                 _answer_all([connection], protocol.ERROR, "init does not understand that")
