@@ -21,6 +21,7 @@ from binderlite import (
     IllegalStateException,
     RemoteException,
     SecurityException,
+    ServiceSpecificException,
     UnsupportedOperationException,
 )
 from processes.framework.text import InputError
@@ -46,6 +47,7 @@ _SERVICE_REFUSALS = (
     IllegalStateException,
     UnsupportedOperationException,
 )
+_CUT_SHORT = (DeadObjectException, Unreachable, ServiceSpecificException)
 _FAILURES = (UsageError, CommandError, InputError, SecurityException, RemoteException)
 _OPERATORS = frozenset({"|", ">", ">>", "&&", ";"})
 _PHONE_EXCEPTION_STATUS = 255
@@ -108,7 +110,7 @@ class Shell:
                 self._connection.why_cursor = context.device.settle(-1).cursor
             step.status = self._attempt(context, command)
             settled = context.device.settle(self._connection.why_cursor or 0)
-        except (DeadObjectException, Unreachable) as error:
+        except _CUT_SHORT as error:
             step.status = self._lost(context, error)
         else:
             self._connection.why_cursor = settled.cursor
@@ -146,7 +148,7 @@ class Shell:
                 context.device.end_command(words, status)
                 if status == 1 and not self.phone_status:
                     _explain_refusal(context, began)
-        except (DeadObjectException, Unreachable) as error:
+        except _CUT_SHORT as error:
             return self._lost(context, error)
         return status
 
@@ -155,12 +157,15 @@ class Shell:
         try:
             words = command_words(command)
             return _dispatch(context, words) if words else 0
-        except (DeadObjectException, Unreachable):
+        except _CUT_SHORT:
             raise
         except (*_FAILURES, *_SERVICE_REFUSALS) as error:
             return _report(context, words, error)
 
     def _lost(self, context: ShellContext, error: Exception) -> int:
+        if isinstance(error, ServiceSpecificException):  # system_server lives, but does not settle
+            context.err.write(f"Error: {error.message}\n")
+            return 1
         self._connection.drop()
         died = isinstance(error, DeadObjectException)
         context.err.write(f"Error: {_SYSTEM_DIED if died else error}\n")

@@ -39,7 +39,7 @@ class DeviceService(Service, IDevice):
         self._enforce_shell()
         wm = self._wm
         with self._lock:
-            wm.core.port.wait_until(self._is_settled)
+            self._wait_locked(self._is_settled)
             reasons = wm.core.reasons
             return Settled(summarise_tasks(wm), reasons.since(cursor), reasons.cursor)
 
@@ -47,7 +47,7 @@ class DeviceService(Service, IDevice):
         self._enforce_shell()
         core, history = self._wm.core, self._history
         with self._lock:
-            core.port.wait_until(self._is_settled)
+            self._wait_locked(self._is_settled)
             why = core.reasons.since(self._reasons_told)[-_REASONS_PER_COMMAND:]
             self._reasons_told = core.reasons.cursor
             number, tasks = history[-1].id + 1 if history else 1, summarise_tasks(self._wm)

@@ -26,6 +26,12 @@ class Deaths:
     def may_start_process(self, record: ActivityRecord) -> bool:
         return not (record.is_home and self._wm.timers.is_running(_HOME_RETRY))
 
+    def note_idle(self, process: ProcessRecord) -> None:
+        """A launch has succeeded only now: an app can draw, and still die every time."""
+        for record in self._wm.visibility.activities:
+            if record.process is process and record.launch_confirmed:
+                record.launch_failed = False
+
     def on_crash(self, process: ProcessRecord) -> None:
         """Finish its top activities, and what is active under them, lest the crash repeat."""
         wm = self._wm
@@ -112,7 +118,8 @@ class Deaths:
         """Deal with one activity of a process that has gone. Says whether its record stays."""
         wm = self._wm
         loss = self._why_not_kept(record)
-        launching = record.visible and not record.launch_confirmed
+        settled_in = record.launch_confirmed and record.process and record.process.handled
+        launching = record.visible and not settled_in
         wm.finishing.stop_waiting_for(record)
         wm.launching.detach(record)
         wm.set_state(record, State.DESTROYED, "cleanUp")

@@ -143,6 +143,7 @@ class WindowManager:
     def on_process_idle(self, process: ProcessRecord, handled: int, resumed: list[int]) -> None:
         self.processes.outbox.note_idle(process, handled)
         self.errors.note_progress(process)
+        self.deaths.note_idle(process)
         top = self.top_resumed.activity
         if top is not None and top.token in resumed:
             self.recents.on_activity_idle(top.is_home)

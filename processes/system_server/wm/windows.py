@@ -56,7 +56,7 @@ class Windows:
 
     def finish_drawing(self, record: ActivityRecord, content: View | None) -> None:
         record.content, self.content_changed = content, True
-        record.launch_confirmed, record.launch_failed = True, False
+        record.launch_confirmed = True
         if record.visible and not record.drawn:
             self._wm.metrics.notify_windows_drawn(record)
             self.remove_starting_window(record)
