@@ -77,6 +77,11 @@ class ProcessState(Hooks):
     def uid(self, uid: int) -> None:
         identity.set_own_uid(uid)
 
+    def raise_max_threads(self, count: int = _DEFAULT_THREADS) -> None:
+        """Allow this many binder threads from now on. Each starts when it is first needed."""
+        pool = self._driver.pool
+        pool.max_threads = max(pool.max_threads, count)
+
     def handle_for(self, binder: IBinder) -> str:
         """Text by which any process of this folder can reach the object, which is then kept."""
         if not isinstance(binder, IBinder) or isinstance(binder, BinderProxy):

@@ -116,6 +116,10 @@ class ActivityThread:
         self._activity_manager, self._start_seq = activity_manager, start_seq
         activity_manager.attach_application(ApplicationThread(self), start_seq)
 
+    @property
+    def has_launched(self) -> bool:
+        return self._handled > 0 and self._executor.has_launched
+
     # From any thread
 
     def is_current(self) -> bool:

@@ -68,10 +68,17 @@ class AppMain:
         try:
             thread.attach(self._activity_manager, start_seq)
             self._recorder.span("ActivityThreadMain", start)
+            self._looper.add_idle_handler(self._allow_binder_threads)
             self._looper.loop()
         except BaseException as error:  # from a message that the app posted to itself
             thread.handle_uncaught_exception(error)
             threading.Event().wait()  # another thread has crashed first, and is ending the process
+
+    def _allow_binder_threads(self) -> bool:
+        """Not before the first launch is done: starting a thread would delay its frame."""
+        if self._thread.has_launched:
+            self._process_state.raise_max_threads()
+        return not self._thread.has_launched
 
     def _kill_self(self) -> None:
         try:

@@ -57,7 +57,8 @@ class Child:
         self._log.become(name)
 
     def _start_binder(self, uid: int) -> ProcessState:
-        state = ProcessState.start(self._socket_dir, uid=uid)
+        # With more, the first call would start a spare thread. The app allows them once idle.
+        state = ProcessState.start(self._socket_dir, uid=uid, max_threads=1)
         trace_calls(state, self._log)
         return state
 
