@@ -250,5 +250,5 @@ def prepare(*interfaces: type[IInterface]) -> None:
     for interface in interfaces:
         _proxy_class(interface)
         for method in interface._methods.values():
-            _ = method.codec or method.build(), method.signature
+            _ = method.codec or method.build(), method.function.__defaults__ and method.signature
     prepare_parcelables()

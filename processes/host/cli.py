@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import signal
 import sys
@@ -161,5 +162,12 @@ def take_home(argv: list[str]) -> tuple[str | None, list[str]]:
 
 def _call(code: str, args: list[str], home: str | None) -> int:
     module, _, function = code.partition(":")
-    status: int = getattr(import_module(module), function or "main")(args, default_home(home))
+    # Imports make no garbage, so searching them for it, now and at exit, only delays the answer.
+    gc.disable()
+    try:
+        command = getattr(import_module(module), function or "main")
+    finally:
+        gc.freeze()
+        gc.enable()
+    status: int = command(args, default_home(home))
     return status

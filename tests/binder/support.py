@@ -155,6 +155,9 @@ class Lab(ILab):
     def leave_binder(self):
         self.state.close()
 
+    def allow_threads(self, count):
+        self.state.raise_max_threads(count)
+
     def observe(self):
         self.state.observer = lambda *event: self.note(event)
 

@@ -107,8 +107,9 @@ def test_a_oneway_handler_may_wait_for_a_later_call(lab):
     assert listener.next() == "went on"
 
 
-def test_blocked_handlers_stall_nobody(lab):
-    listener = Listener()
+def test_blocked_handlers_stall_nobody(world):
+    lab, listener = world.lab(max_threads=1), Listener()
+    lab.run("allow_threads", 11)
     with ThreadPoolExecutor(10) as threads:
         calls = [threads.submit(lab.run, "block", listener) for _ in range(10)]
         assert [listener.next() for _ in calls] == ["blocked"] * 10
