@@ -7,7 +7,9 @@ leaves through `os._exit`.
 
 from __future__ import annotations
 
+import faulthandler
 import os
+import signal
 import sys
 import warnings
 from collections.abc import Callable, Iterable
@@ -42,6 +44,12 @@ def close_descriptors(limit: int, keep: Iterable[int]) -> None:
         first = fd + 1
     if limit > first:
         os.closerange(first, limit)
+
+
+def dump_stacks_on_signals() -> None:
+    """To descriptor 2, on a fatal signal and on SIGQUIT, which as on Android is survived."""
+    faulthandler.enable(2)
+    faulthandler.register(signal.SIGQUIT, 2)
 
 
 def python_command(module: str, function: str, *arguments: str) -> list[str]:

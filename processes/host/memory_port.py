@@ -167,6 +167,9 @@ class MemoryPort:
             process.alive = False
             self.post(self._zygote, partial(self.on_process_died, pid))
 
+    def signal_for_stacks(self, pid: int) -> None:
+        """There are no threads."""
+
     def set_usap_pool(self, enabled: bool) -> None:
         """There is no fork to save."""
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import faulthandler
 import fcntl
 import gc
 import importlib
@@ -113,7 +112,7 @@ def _reopen_standard_streams() -> None:
     sys.stdout, sys.stderr = (
         os.fdopen(fd, "w", 1, "utf-8", "backslashreplace", closefd=False) for fd in (1, 2)
     )
-    faulthandler.enable(2)
+    forking.dump_stacks_on_signals()
 
 
 def _delete(home: Path) -> None:

@@ -37,6 +37,7 @@ _BOOT_TIMEOUT = 60.0
 _FIRST_DELAY, _LONGEST_DELAY = 0.02, 2.0
 _STABLE_AFTER = 5.0  # seconds up, after which earlier failures are forgotten
 _MAX_FAILED_RESTARTS = 4
+_LONGEST_LINE = 4000
 _LOOKS_IN_A_TIMEOUT = 3  # the watchdog's, at its start, middle and end
 
 
@@ -66,6 +67,7 @@ class Supervisor:
         self._waiting: list[socket.socket] = []  # for the runtime
         self._starting: dict[str, list[socket.socket]] = {}  # for another service
         self._started: dict[str, tuple[object, str]] = {}  # its command line and READY text
+        self._half_line = b""
         self._listen()
         self._watch(caller.fileno(), self._quit)
         if holder is not None:
@@ -124,7 +126,11 @@ class Supervisor:
         self._watch(output, lambda: self._on_output(os.read(output, 1 << 16)))
 
     def _on_output(self, data: bytes) -> None:
-        for line in filter(None, data.decode(errors="replace").splitlines()):
+        """A line may come in pieces, as a signal handler's stack does."""
+        whole, _, self._half_line = (self._half_line + data).rpartition(b"\n")
+        if len(self._half_line) > _LONGEST_LINE:
+            whole, self._half_line = whole + b"\n" + self._half_line, b""
+        for line in filter(None, whole.decode(errors="replace").splitlines()):
             self._log.log("I", "stdio", line)
 
     def _on_signals(self, numbers: bytes) -> None:

@@ -82,6 +82,11 @@ class LivePort:
             elif self._unborn:
                 self._doomed.add(pid)  # An app can attach before the zygote's answer is read.
 
+    def signal_for_stacks(self, pid: int) -> None:
+        with self._mutex:
+            if pid in self._pidfds:
+                linux.send_signal(self._pidfds[pid], signal.SIGQUIT)
+
     def set_usap_pool(self, enabled: bool) -> None:
         self._pool.enabled = enabled
         self.loop.post(self._pool.empty_if_disabled)

@@ -49,6 +49,9 @@ class Port(Protocol):
     def kill_process(self, pid: int) -> None:
         """SIGKILL a process that `start_process` made, if it is still that process."""
 
+    def signal_for_stacks(self, pid: int) -> None:
+        """SIGQUIT such a process: it writes its threads' stacks to the log, and goes on."""
+
     def set_usap_pool(self, enabled: bool) -> None: ...
 
     def on_settled(self) -> None:

@@ -6,7 +6,6 @@ a fault and a copy, so it imports nothing and does little.
 
 from __future__ import annotations
 
-import faulthandler
 import importlib
 import os
 import socket
@@ -93,6 +92,6 @@ class Child:
 def main_in_fresh_interpreter(words: list[str]) -> NoReturn:
     """The same app process, with nothing preloaded and no page shared."""
     start_ns = monotonic_ns()
-    faulthandler.enable(2)
+    forking.dump_stacks_on_signals()
     socket_dir, arguments = Path(words[0]), protocol.parse_arguments(words[1:])
     Child(socket_dir, LogWriter(socket_dir, arguments.nice_name)).run(arguments, start_ns)

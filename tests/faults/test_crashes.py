@@ -1,5 +1,8 @@
 """Apps that crash, exit, or are replaced while they run, on real processes."""
 
+import os
+import signal
+
 import pytest
 
 from tests.faults.support import doing, install, lines, processes_started, stacks
@@ -86,6 +89,15 @@ def test_a_launch_whose_process_dies_once_succeeds_on_the_retry(device, tmp_path
     assert "Status: ok\nLaunchState: COLD" in step.output
     assert stacks(step) == "[Main:RESUMED] [Launcher:STOPPED]"
     assert processes_started(device, "a.app") == 2
+
+
+@pytest.mark.parametrize("victim", [LAUNCHER, "a.app"])
+def test_a_tap_goes_through_a_death_that_nobody_has_noticed_yet(device, tmp_path, victim):
+    install(device, tmp_path, "a.app")
+    for _ in range(10):
+        run(device, "tap a.app", "input keyevent HOME")
+        os.kill(pids(device.fleet)[victim], signal.SIGKILL)
+        assert stacks(run(device, "tap a.app")) == "[Main:RESUMED] [Launcher:STOPPED]"
 
 
 def test_an_import_error_names_its_line_and_a_mended_file_runs(device, tmp_path):

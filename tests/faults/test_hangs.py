@@ -39,6 +39,14 @@ def test_a_blocked_main_thread_holds_nobody_up_and_gives_an_anr_with_every_stack
         assert stacks(run(device, "am force-stop a.app")) == "[Launcher:RESUMED]"
 
 
+def test_native_code_that_holds_the_interpreter_is_asked_for_stacks_by_signal(device, tmp_path):
+    hold = "import ctypes; ctypes.PyDLL(None).pause(); ctypes.PyDLL(None).pause()"
+    install(device, tmp_path, "a.app", doing(hold, "on_pause"))
+    run(device, "am start -n a.app/.Main", "input keyevent HOME")
+    assert await_line(device.fleet, 'main.py", line 6 in on_pause').tag == "stdio"
+    assert "a.app" in pids(device.fleet)
+
+
 def test_a_stopped_app_meets_each_timeout_and_works_once_continued(device, tmp_path):
     install(device, tmp_path, "a.app", Inner="")
     run(device, "am start -n a.app/.Main", "am start -n a.app/.Inner")

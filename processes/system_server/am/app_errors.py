@@ -85,10 +85,15 @@ class AppErrors:
         if process.thread is not None:
             with suppress(RemoteException):
                 process.thread.dump_stacks()
-            silence = partial(core.recorder.log, "W", TAG, f"{process} did not dump its stacks")
+            silence = partial(self._on_no_stacks, process)
             core.timers.start(("stacks", process), _STACK_DUMP_TIMEOUT, silence)
         self.controller_allows(lambda it: it.app_not_responding(process.name, process.pid, reason))
         self._on_anr(process)
+
+    def _on_no_stacks(self, process: ProcessRecord) -> None:
+        """Native code that holds the interpreter's lock stops binder threads, but not a signal."""
+        self._core.recorder.log("W", TAG, f"{process} did not dump its stacks; sending SIGQUIT")
+        self._core.port.signal_for_stacks(process.pid)
 
 
 def _flags_of(process: ProcessRecord) -> int:

@@ -14,6 +14,7 @@ from processes.system_server.am.process_record import ProcessRecord
 class PendingCommand:
     process: ProcessRecord
     result: CommandResult | None = None
+    unanswered: bool = False  # the result is ours, not the app's
 
 
 class Commands:
@@ -40,4 +41,5 @@ class Commands:
         for command_id, pending in list(self._pending.items()):
             if pending.process is process:
                 message = f"Error: {process.name} {what_happened}"
-                self._pending.pop(command_id).result = CommandResult(1, message)
+                del self._pending[command_id]
+                pending.result, pending.unanswered = CommandResult(1, message), True

@@ -65,6 +65,12 @@ class DeviceService(Service, IDevice):
 
     def act(self, name: str | None, command: AppCommand) -> CommandResult:
         self._enforce_shell()
+        pending = self._send_to_activity(name, command)
+        if command.verb == "tap" and pending.process.gone and pending.unanswered:
+            pending = self._send_to_activity(name, command)  # home is back by now
+        return self._answer_to(pending)
+
+    def _send_to_activity(self, name: str | None, command: AppCommand) -> PendingCommand:
         if command.verb == "tap":
             self._go_home()
         with self._step():
@@ -75,7 +81,7 @@ class DeviceService(Service, IDevice):
             pending = self._relay(record, command, "MotionEvent")
         if home:  # An earlier answer would put the shell's next call in the launch's way.
             self._wait_until(self._is_settled)
-        return self._answer_to(pending)
+        return pending
 
     def _go_home(self) -> None:
         wm = self._wm
