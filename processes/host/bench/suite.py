@@ -1,7 +1,7 @@
 """Which samples are taken, and in what order.
 
 A round takes one sample of each row, so both sides of a ratio meet the same moods of the machine.
-The first round is thrown away. A probe that takes a few milliseconds runs twice and the second
+Each probe is warmed up first. A probe that takes a few milliseconds runs twice and the second
 counts, floors included, so that none is charged for the caches that another has emptied.
 """
 
@@ -27,6 +27,7 @@ PEERS = {"pyro5": "Pyro5", "grpcio": "grpc", "zerorpc": "zerorpc"}  # to the mod
 
 _DEFAULT_SECONDS = 30  # no round begins later, unless their number was asked for
 _SLOW_EVERY = 5
+_WARM_UPS, _WARM_UP_SECONDS = 10, 0.3  # CPython 3.11 adapts a function on its eighth call
 _FLOORS = Path(__file__).with_name("workers") / "floors.py"
 _ECHO = "processes.host.bench.workers.echo"
 
@@ -65,9 +66,12 @@ def measure(install: Sequence[str] | None, runs: int | None, progress: Progress)
 
 
 def _try_out(probe: Probe, results: Results) -> bool:
+    until = monotonic() + _WARM_UP_SECONDS
     try:
-        if not probe.slow:
+        for _ in range(0 if probe.slow else _WARM_UPS if probe.twice else 1):
             probe.take()
+            if monotonic() > until:
+                break
     except NotMeasured as error:
         if not probe.optional:
             raise
