@@ -66,7 +66,12 @@ def _row(steps: Mapping[str, Step]) -> Row:
             row[index] = convert(row[index], binders)
         return row
 
-    return convert_all if converters else check
+    def check_one(values: Sequence[Any], binders: list[IBinder]) -> Sequence[Any]:
+        if len(values) == 1 and isinstance(values[0], kinds[0]):
+            return values
+        raise _explain(steps, values)
+
+    return convert_all if converters else check_one if count == 1 else check
 
 
 def _explain(steps: Mapping[str, Step], values: Sequence[Any]) -> BadParcelableException:
