@@ -16,7 +16,7 @@ from contextlib import suppress
 from time import monotonic_ns
 from typing import TYPE_CHECKING
 
-from binderlite import DeadObjectException, Handler, Looper, RemoteException
+from binderlite import DeadObjectException, Handler, Looper, RemoteException, SecurityException
 from processes.app.commands import run_command
 from processes.app.exceptions import CrashedByAdbException, DeadSystemException, describe
 from processes.app.loaded_apk import LoadedApk
@@ -114,7 +114,10 @@ class ActivityThread:
 
     def attach(self, activity_manager: IActivityManager, start_seq: int) -> None:
         self._activity_manager, self._start_seq = activity_manager, start_seq
-        activity_manager.attach_application(ApplicationThread(self), start_seq)
+        try:
+            activity_manager.attach_application(ApplicationThread(self), start_seq)
+        except SecurityException:  # Its start was given up meanwhile, which is no crash.
+            self._exit()
 
     @property
     def has_launched(self) -> bool:

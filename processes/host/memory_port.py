@@ -9,13 +9,13 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from functools import cache, partial
 from itertools import count
 from typing import Any, cast
 
-from binderlite import Binder, IInterface, Looper, SecurityException
+from binderlite import Binder, IInterface, Looper
 from processes.app.activity_thread import ActivityThread
 from processes.framework.interfaces import (
     AppBindData,
@@ -81,9 +81,8 @@ class MemoryProcess:
         port.post(self._main, partial(self._attach, thread, manager, start.start_seq))
 
     def _attach(self, thread: ActivityThread, manager: IActivityManager, start_seq: int) -> None:
-        with suppress(SecurityException):  # only one that is killed meanwhile is turned away
-            if self.alive:
-                thread.attach(manager, start_seq)
+        if self.alive:
+            thread.attach(manager, start_seq)
 
     def _to_server(self, interface: Any, binder: object) -> Any:
         service = interface.as_interface(binder)

@@ -71,6 +71,18 @@ def test_a_process_that_never_starts(device):
     assert stacks(device.run(())) == "[Launcher:RESUMED]"
 
 
+def test_a_child_that_comes_too_late_leaves_without_a_crash(device):
+    start_process, late = device.port.start_process, []
+    with patch.object(device.port, "start_process", lambda start, on_pid: late.append(start)):
+        run(device, "tap a.app")
+    start_process(*late, lambda pid: None)
+    while device.port.run_one():
+        pass
+    assert lines(device, "No pending application record")
+    assert "a.app" not in [each.name for each in device.port.processes.values()]
+    assert not lines(device, "", "crash")
+
+
 def test_a_command_gives_up_on_an_app_in_a_loop_and_force_stop_ends_it(device):
     port, on_resume = device.port, Activity.on_resume
 
