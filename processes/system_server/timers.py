@@ -17,7 +17,7 @@ SECOND = 1_000_000_000
 class Timers:
     def __init__(self, port: Port, multiplier: float, on_alarm: Callable[[], None]) -> None:
         self._port = port
-        self._multiplier = multiplier
+        self.multiplier = multiplier
         self._on_alarm = on_alarm
         self._running: dict[Hashable, tuple[int, Callable[[], None]]] = {}
         self._alarm_ns: int | None = None
@@ -32,7 +32,7 @@ class Timers:
         awaited: bool = True,
     ) -> None:
         """Start a hang timeout, in place of any with that key."""
-        self.start_exact(key, int(seconds * self._multiplier * SECOND), on_timeout)
+        self.start_exact(key, int(seconds * self.multiplier * SECOND), on_timeout)
         if awaited:
             self.awaited.add(key)
 

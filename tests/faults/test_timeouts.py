@@ -83,6 +83,13 @@ def test_a_child_that_comes_too_late_leaves_without_a_crash(device):
     assert not lines(device, "", "crash")
 
 
+def test_another_clients_wait_does_not_cut_a_command_short(device):
+    port, timers = device.port, device.system.wm.timers
+    timers.start("a report that is due in 10 s after the skip", 70, lambda: None)
+    port.post(port._zygote, lambda: timers.skip_ahead(60 * SECOND))
+    assert device.run(()).status == 0
+
+
 def test_a_command_gives_up_on_an_app_in_a_loop_and_force_stop_ends_it(device):
     port, on_resume = device.port, Activity.on_resume
 

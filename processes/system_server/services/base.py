@@ -5,14 +5,18 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from binderlite import Binder, SecurityException, ServiceSpecificException
-from processes.framework.runtime import timeout_multiplier
 from processes.framework.uids import ROOT_UID, SHELL_UID, SYSTEM_UID, app_id_of
+from processes.system_server.timers import SECOND
 from processes.system_server.wm.manager import WindowManager
 from processes.system_server.wm.start.request import Caller
 
 # Longer than one app's timeouts can add up to: start, idle, then stop.
 SETTLE_TIMEOUT = 40.0
 _ETIMEDOUT = 110
+_UNSETTLED = (
+    "The device has not settled in {:g} s. `logcat -d -b events` shows what keeps it busy; "
+    "if an app is in a loop, `am force-stop PKG` ends it"
+)
 
 
 class Service:
@@ -42,21 +46,15 @@ class Service:
 
     def _wait_locked(self, done: Callable[[], object]) -> None:
         """Apps can keep one another busy for ever without missing a timeout, so this has one."""
-        if done():
-            return
-        timers, key = self._wm.timers, object()
-        timers.start(key, SETTLE_TIMEOUT, lambda: None, awaited=False)
-        self._wm.core.port.wait_until(lambda: bool(done()) or not timers.is_running(key))
-        timers.cancel(key)
-        if not done():
-            raise ServiceSpecificException(_ETIMEDOUT, self._unsettled())
-
-    def _unsettled(self) -> str:
-        seconds = SETTLE_TIMEOUT * timeout_multiplier()
-        return (
-            f"The device has not settled in {seconds:g} s. `logcat -d -b events` shows what keeps "
-            "it busy; if an app is in a loop, `am force-stop PKG` ends it"
-        )
+        port, timers, key = self._wm.core.port, self._wm.timers, object()
+        seconds = SETTLE_TIMEOUT * timers.multiplier
+        deadline = port.now_ns() + int(seconds * SECOND)
+        while not done():  # Another client's `wait` may fire the timer early.
+            if (left := deadline - port.now_ns()) <= 0:
+                raise ServiceSpecificException(_ETIMEDOUT, _UNSETTLED.format(seconds))
+            timers.start_exact(key, left, lambda: None)
+            port.wait_until(lambda: bool(done()) or not timers.is_running(key))
+            timers.cancel(key)
 
     def _is_settled(self) -> bool:
         return not self._wm.timers.awaited
