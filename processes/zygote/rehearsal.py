@@ -20,7 +20,9 @@ from processes.framework.servertransaction import (
     ClientTransaction,
     Configuration,
     LaunchActivityItem,
+    PauseActivityItem,
     ResumeActivityItem,
+    StopActivityItem,
     TopResumedActivityChangeItem,
 )
 
@@ -70,6 +72,9 @@ def rehearse() -> None:
         [
             ClientTransaction(1, [launch], ResumeActivityItem()),
             ClientTransaction(1, [TopResumedActivityChangeItem(True)]),
+            ClientTransaction(1, [TopResumedActivityChangeItem(False)], PauseActivityItem()),
+            ClientTransaction(1, [], StopActivityItem()),
+            ClientTransaction(1, [], ResumeActivityItem()),
         ]
     )
     while looper.loop_once():
