@@ -25,7 +25,7 @@ from processes.host.bench.rig import NotMeasured, Rig, Worker
 DEFAULT_ROUNDS = 30
 PEERS = {"pyro5": "Pyro5", "grpcio": "grpc", "zerorpc": "zerorpc"}  # to the module's name
 
-_DEFAULT_SECONDS = 30  # no round begins later, unless their number was asked for
+_DEFAULT_SECONDS = 28  # no round begins later, unless their number was asked for
 _SLOW_EVERY = 5
 _WARM_UPS, _WARM_UP_SECONDS = 10, 0.3  # CPython 3.11 adapts a function on its eighth call
 _FLOORS = Path(__file__).with_name("workers") / "floors.py"
