@@ -61,7 +61,9 @@ def _row(steps: Mapping[str, Step]) -> Row:
         raise _explain(steps, values)
 
     def convert_all(values: Sequence[Any], binders: list[IBinder]) -> Sequence[Any]:
-        row = [*check(values, binders)]
+        if len(values) != count or not all(map(isinstance, values, kinds)):
+            raise _explain(steps, values)
+        row = [*values]
         for index, convert in converters:
             row[index] = convert(row[index], binders)
         return row

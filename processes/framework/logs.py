@@ -20,6 +20,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from functools import lru_cache
 from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple, Protocol
@@ -38,7 +39,7 @@ BUFFERS = tuple(CAPACITY)
 Cursor = tuple[int, ...]  # a place in each of BUFFERS
 
 _OPEN, _FIELD, _CLOSE = b"\xff", b"\xfe", b"\xfd"
-_RECORD = _OPEN + _FIELD.join([b"%d %d %d", b"%b", b"%b", b"%b", b"%b"]) + _CLOSE
+_RECORD = _OPEN + _FIELD.join([b"%d %d %d", b"%b", b"%b", b"%b"]) + _CLOSE
 _MAX_MESSAGE = 16_000  # characters; a longer one is split
 _MAX_NAME = 1024
 _MAX_RECORD = 6 * (_MAX_MESSAGE + 4 * _MAX_NAME)
@@ -130,6 +131,11 @@ def _encode(text: str) -> bytes:
     return text.encode("utf-8", "backslashreplace")
 
 
+@lru_cache(maxsize=256)
+def _label(priority: str, tag: str) -> bytes:
+    return priority.encode() + _FIELD + _encode(tag[:_MAX_NAME])
+
+
 class LogWriter(_Records):
     """A process's Recorder. A forked child keeps it, and calls `become`."""
 
@@ -167,15 +173,8 @@ class LogWriter(_Records):
             author = self._threads.author
         except AttributeError:
             author = self._threads.author = self._name_this_thread()
-        record = _RECORD % (
-            start,
-            now - start,
-            flow,
-            author,
-            priority.encode(),
-            tag[:_MAX_NAME].encode("utf-8", "backslashreplace"),
-            message.encode("utf-8", "backslashreplace"),
-        )
+        text = message.encode("utf-8", "backslashreplace")
+        record = _RECORD % (start, now - start, flow, author, _label(priority, tag), text)
         try:
             self._untrimmed += os.write(self._fds[buffer], record)
             if self._untrimmed > _TRIM_EVERY:
