@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 import sys
+from collections.abc import Iterable
 from contextlib import closing
 from pathlib import Path
 
@@ -14,15 +15,15 @@ from processes.host.bench.results import Results
 from processes.host.bench.targets import ratios
 from processes.shell.errors import UsageError
 from processes.shell.options import Options, exactly
+from processes.shell.pm import NAMING_OPTIONS
 from processes.shell.terminal import Style, wants_colour
 
-_FOR_INSTALL = ("--package", "--application-id", "--placeholder")
 _FOR_TIMING = ("--runs", "--plot", "--compare")
 _MOST = 1_000_000
 
 
 def main(args: list[str], home: Path) -> int:
-    given = Options(["--json"], [*_FOR_TIMING, "--endurance", *_FOR_INSTALL])
+    given = Options(["--json"], [*_FOR_TIMING, "--endurance", *NAMING_OPTIONS])
     install = _install_words(given, given.parse(args))
     style = Style(wants_colour(sys.stdout))
     if launches := _count(given, "--endurance"):
@@ -48,16 +49,18 @@ def main(args: list[str], home: Path) -> int:
 
 def _install_words(given: Options, paths: list[str]) -> list[str] | None:
     if not paths:
-        _refuse(given, _FOR_INSTALL, "needs the PATH of an app")
+        _refuse(given, NAMING_OPTIONS, "needs the PATH of an app")
         return None
     (path,) = exactly(paths, 1, "binderlite bench [--json] [--runs N] [PATH]")
     if not path:
         raise UsageError("PATH is empty")
-    options = [word for name in _FOR_INSTALL for value in given.all(name) for word in (name, value)]
+    options = [
+        word for name in NAMING_OPTIONS for value in given.all(name) for word in (name, value)
+    ]
     return [os.path.abspath(path), *options]
 
 
-def _refuse(given: Options, options: tuple[str, ...], reason: str) -> None:
+def _refuse(given: Options, options: Iterable[str], reason: str) -> None:
     for option in options:
         if option in given:
             raise UsageError(f"{option} {reason}")
