@@ -22,14 +22,15 @@ _PHASE_COLOURS = dict(
         strict=True,
     )
 )
+_KEY = "A dot is a sample, and the black bar their median. One beyond the axis is drawn at its end."
 _GOLDEN = 0.618  # its multiples spread dots evenly over a row's height
 
 
 def draw(results: Results) -> Picture:
     page = _Page()
     page.shapes.append(Label(_MARGIN, 30, f"binderlite: {results.app or 'a plain activity'}", 17))
-    legend = f"{machine_line(results.context)}. A dot is a sample, the black bar their median."
-    page.shapes.append(Label(_MARGIN, 50, legend, 11, _FAINT))
+    page.shapes.append(Label(_MARGIN, 50, machine_line(results.context), 11, _FAINT))
+    page.shapes.append(Label(_MARGIN, 65, _KEY, 11, _FAINT))
     first, *others = results.groups.items()
     page.distributions(*first)
     page.phases(results.launches)
@@ -51,7 +52,7 @@ class _Page:
 
     def __init__(self) -> None:
         self.shapes: list[Box | Label] = []
-        self.y = 56
+        self.y = 70
         self._end = 1.0  # of the current panel's axis
 
     def distributions(self, title: str, rows: Sequence[Row]) -> None:
