@@ -280,9 +280,6 @@ class IActivityManager(IInterface, descriptor="android.app.IActivityManager"):
     def check_uri_permission(self, uri: str, uid: int, mode_flags: int) -> bool: ...
 
     @abstractmethod
-    def get_uid_for_pid(self, pid: int) -> int: ...
-
-    @abstractmethod
     def force_stop_package(self, package: str, user_id: int) -> None: ...
 
     @abstractmethod

@@ -112,9 +112,6 @@ class IPackageManager(IInterface, descriptor="android.content.pm.IPackageManager
         """The one best match, or ResolverActivity if the user would be asked."""
 
     @abstractmethod
-    def get_activity_info(self, component: ComponentName, user_id: int) -> ActivityInfo | None: ...
-
-    @abstractmethod
     def get_application_info(self, package: str, user_id: int) -> ApplicationInfo | None: ...
 
     @abstractmethod

@@ -207,3 +207,16 @@ def test_other_users_are_kept_out(folder):
     os.chmod(folder, 0o777)
     with pytest.raises(SecurityException, match="other users can write"):
         ServiceManager(folder, host=True)
+
+
+@pytest.mark.skipif(os.geteuid() != 0, reason="only root can become another user")
+@pytest.mark.parametrize(("uid", "status"), [(0, 0), (65534, 1)])
+def test_another_user_cannot_connect(folder, uid, status):
+    with ServiceManager(folder, host=True):
+        (path,) = (entry.path for entry in os.scandir(folder) if not entry.is_symlink())
+        code = (
+            f"import os, socket; os.setuid({uid}); socket.socket(socket.AF_UNIX).connect({path!r})"
+        )
+        done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert done.returncode == status
+    assert ("PermissionError" in done.stderr) == bool(status)

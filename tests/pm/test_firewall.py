@@ -27,7 +27,7 @@ def verdict(phone: Phone, firewall: IntentFirewall) -> str | None:
     phone.install("b", top=uses("android.permission.INTERNET"))
     info = phone.resolve(INTENT).info
     assert info is not None
-    return firewall.check_start_activity(parse_intent(shlex.split(INTENT)), phone.uid("b"), 1, info)
+    return firewall.check_start_activity(parse_intent(shlex.split(INTENT)), phone.uid("b"), info)
 
 
 def view_filter(path: str) -> str:

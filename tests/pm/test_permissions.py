@@ -139,7 +139,6 @@ def test_only_a_profile_can_be_quiet(phone: Phone) -> None:
 OPEN_TO_APPS = {
     "query_intent_activities",
     "resolve_intent",
-    "get_activity_info",
     "get_application_info",
     "list_packages",
     "list_permissions",

@@ -67,7 +67,7 @@ class IntentFirewall:
         return len(rules)
 
     def check_start_activity(
-        self, intent: Intent, caller_uid: int, caller_pid: int, info: ActivityInfo
+        self, intent: Intent, caller_uid: int, info: ActivityInfo
     ) -> str | None:
         """None lets the start through; else the reason why it is blocked."""
         if self.empty:

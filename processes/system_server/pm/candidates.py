@@ -1,4 +1,4 @@
-"""The activities whose filters take an intent, best first (ComponentResolver.queryActivities)."""
+"""The activities whose filters take an intent, in order (ComponentResolverBase.queryActivities)."""
 
 from __future__ import annotations
 

@@ -166,7 +166,8 @@ def invisible(info: ActivityInfo, for_start: bool) -> str:
     unexported = f"it is not exported ({info.where('exported')}), and " if for_start else ""
     return (
         f"{unexported}the caller cannot see its package without <queries><package "
-        f'android:name="{info.component.package}"/></queries> (AppsFilter.shouldFilterApplication)'
+        f'android:name="{info.component.package}"/></queries> '
+        "(AppsFilterBase.shouldFilterApplication)"
     )
 
 

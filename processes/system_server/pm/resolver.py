@@ -76,7 +76,9 @@ class Resolver:
         no_browser = flags & Intent.FLAG_ACTIVITY_REQUIRE_NON_BROWSER and search.query.is_web
         if no_browser and all(each.is_browser for each in ([chosen] if chosen else candidates)):
             refusal = "REQUIRE_NON_BROWSER is set, and the link would go to a browser"
-            return Resolution(None, [*why, f"{refusal} (ResolveIntentHelper.resolveIntent)."])
+            return Resolution(
+                None, [*why, f"{refusal} (ResolveIntentHelper.resolveIntentInternal)."]
+            )
         if chosen is not None:
             return Resolution(self._info(chosen, search), why, candidate=chosen)
         if flags & Intent.FLAG_ACTIVITY_REQUIRE_DEFAULT:
@@ -225,7 +227,7 @@ class Resolver:
         choice = self._preferred.find(search, found)
         if choice is not None:
             name, added = choice.component.simple_name, newcomers(choice, found)
-            source = "(ComputerEngine.findPreferredActivity)"
+            source = "(ComputerEngine.findPreferredActivityInternal)"
             if not added:
                 why.append(f'{name} was chosen with "always" for such intents {source}.')
                 return next(each for each in found if each.info.component == choice.component)

@@ -89,11 +89,6 @@ class PackageManagerService(IPackageManager):
             self._pm.users.require(user)
             return self._pm.resolver.resolve(_search(intent, flags, ROOT_UID, user)).why
 
-    def get_activity_info(self, component: ComponentName, user_id: int) -> ActivityInfo | None:
-        with self._as_caller(user_id) as (uid, user):
-            visible = self._pm.can_see(uid, component.package, user)
-            return self._pm.activity_info(component, user) if visible else None
-
     def get_application_info(self, package: str, user_id: int) -> ApplicationInfo | None:
         with self._as_caller(user_id) as (uid, user):
             visible = self._pm.can_see(uid, package, user)

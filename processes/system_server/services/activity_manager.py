@@ -74,9 +74,6 @@ class ActivityManagerService(Service, IActivityManager):
         with self._lock:
             return check_uri_permission(self._wm, uri, uid, mode_flags)
 
-    def get_uid_for_pid(self, pid: int) -> int:
-        return self._wm.processes.uid_for_pid(pid)
-
     def force_stop_package(self, package: str, user_id: int) -> None:
         self._enforce("forceStopPackage", "FORCE_STOP_PACKAGES")
         wm, user = self._wm, _user(user_id)

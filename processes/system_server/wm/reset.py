@@ -22,6 +22,8 @@ def reset_task(wm: WindowManager, task: Task, started: ActivityRecord) -> None:
     clear_all = None
     if started.info.clear_task_on_launch:
         clear_all = f"{started.name} has {started.cite('clearTaskOnLaunch')}"
+        if task.info.always_retain_task_state:
+            clear_all += ", against which alwaysRetainTaskState does nothing"
     with wm.task_actions.rearranging(task):
         leaving = _clear(wm, task, clear_all)
         if wm.display.reparentable:

@@ -29,10 +29,6 @@ class Resuming:
         self._deferred = 0
         self.resumed: list[ActivityRecord] = []  # more than one only in split screen
 
-    @property
-    def is_deferred(self) -> bool:
-        return self._deferred > 0
-
     @contextmanager
     def deferred(self) -> Iterator[None]:
         """Keep what is only briefly on top, while a task is rearranged, from being resumed."""

@@ -137,7 +137,7 @@ def _action_denial(wm: WindowManager, start: Start) -> tuple[str, str] | None:
 def intent_firewall(wm: WindowManager, start: Start) -> None:
     if wm.firewall.empty:
         return
-    why = wm.firewall.check_start_activity(start.intent, start.uid, start.real.pid, start.info)
+    why = wm.firewall.check_start_activity(start.intent, start.uid, start.info)
     if why is not None:
         wm.core.reasons.add_cited(why)
         raise Refusal(START_ABORTED)
