@@ -12,6 +12,10 @@ import pytest
 # A busy machine must never trip a hang timeout. A test of those timeouts sets its own multiplier.
 os.environ.setdefault("BINDERLITE_TIMEOUT_MULTIPLIER", "60")
 
+# A shell's background job inherits an ignored SIGINT, and would pass it on to the tests of Ctrl-C.
+if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+
 # Inherited by every process that this run starts, even one that detaches from it.
 _MARK = "BINDERLITE_TEST_RUN"
 _RUN = uuid.uuid4().hex
