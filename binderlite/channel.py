@@ -34,7 +34,9 @@ _COMMON_OPTIONS = {
     zmq.RCVHWM: 256,
     zmq.HANDSHAKE_IVL: 0,  # a stopped process may take any time to answer
 }
-_ROUTER_OPTIONS = {**_COMMON_OPTIONS, zmq.BACKLOG: 4096}
+# A connection keeps the LINGER that its socket had at the bind. With the default, one that breaks
+# while a frame waits for it would wait for ever, and so would `close`.
+_ROUTER_OPTIONS = {**_COMMON_OPTIONS, zmq.BACKLOG: 4096, zmq.LINGER: 0}
 # A process binds when it hears that a binder of its own was passed on; the receiver may be quicker.
 _DEALER_OPTIONS = {**_COMMON_OPTIONS, zmq.RECONNECT_IVL: 2, zmq.RECONNECT_IVL_MAX: 1000}
 

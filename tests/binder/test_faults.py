@@ -220,3 +220,8 @@ def test_another_user_cannot_connect(folder, uid, status):
         done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert done.returncode == status
     assert ("PermissionError" in done.stderr) == bool(status)
+
+
+def test_a_broken_connection_does_not_linger(world):
+    """If it did, about one `close` in a hundred that meets a peer's death would never return."""
+    assert world.state._driver.board.router._socket.get(zmq.LINGER) == 0
