@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Callable
 from typing import TYPE_CHECKING, ClassVar
 
@@ -19,7 +19,7 @@ _BUILT_IN_CODES = frozenset((PING_TRANSACTION, INTERFACE_TRANSACTION))
 DeathRecipient = Callable[[], object]
 
 
-class IBinder(ABC):
+class IBinder:  # not an ABC: every call that carries a binder would pay for its isinstance
     """An object that can be called, here or elsewhere. A process sees one IBinder for each."""
 
     FLAG_ONEWAY: ClassVar[int] = FLAG_ONEWAY

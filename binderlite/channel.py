@@ -20,6 +20,7 @@ from zmq import backend
 from binderlite import frames, linux
 from binderlite.exceptions import SecurityException, TransactionTooLargeException
 from binderlite.peer import Peer
+from binderlite.pool import Pool
 
 # pyzmq's friendly layer and its enums cost more than the calls beneath them.
 _NOW = int(zmq.DONTWAIT)
@@ -46,11 +47,10 @@ def new_context() -> Any:
 
 
 class Channel:
-    def __init__(
-        self, context: Any, poller: linux.EdgePoller, path: str, own_address: str | None
-    ) -> None:
+    def __init__(self, context: Any, pool: Pool, path: str, own_address: str | None) -> None:
         """Connects to `path` under `own_address`; with None, listens there."""
         self.path = path
+        self._pool = pool
         self.listens = own_address is None
         self.closed = False
         self.senders: dict[bytes, Peer] = {}  # on a ROUTER, by route
@@ -81,7 +81,7 @@ class Channel:
             raise
         self.fd: int = socket.get(zmq.FD)
         self.readable = [(self.fd, select.POLLIN)]  # what a poll gives if only this is ready
-        self.mute, self.unmute = poller.switches(self.fd)
+        self.mute, self.unmute = pool.poller.switches(self.fd)
         self.has_input: Callable[[], object] = partial(_poll, [(socket, _POLLIN)], 0)
 
     def send(self, route: bytes, frame: bytes) -> None:
@@ -96,6 +96,13 @@ class Channel:
             if route:  # Ctrl-C between the two parts must not glue the next message to this one
                 socket.send(b"", _NOW)
             raise
+
+    def ask_to_drain(self) -> None:
+        """Have whoever reads this channel look at it."""
+        if self.reader is None:
+            self._pool.look_again(self.fd)
+        else:
+            self.bell.ring()
 
     def receive(self) -> tuple[Peer | None, bytes, bytes, int | None] | None:
         """The sender if it is known, the route and the frame; None if no message waits.

@@ -7,6 +7,7 @@ index in a table that travels beside them.
   sees a value of a type that it did not declare.
 - Whoever calls a `Step`'s `convert` has checked the value against its `kinds`. That lets a record
   or a list check all its members in one pass that runs in C.
+- None stands for itself, and is never given to a `convert`.
 - Decoding builds only classes that the receiver's own annotations name.
 """
 
@@ -38,7 +39,7 @@ class Step(NamedTuple):
     def apply(self, value: Any, binders: list[IBinder]) -> Any:
         if not isinstance(value, self.kinds):
             raise mismatch("value", self.kinds, value)
-        return self.convert(value, binders) if self.convert else value
+        return self.convert(value, binders) if self.convert and value is not None else value
 
 
 class Codec(NamedTuple):
@@ -46,34 +47,55 @@ class Codec(NamedTuple):
     read: Step
 
 
-# Checks and converts a fixed run of values: fields, arguments or a tuple's members.
-Row = Callable[[Sequence[Any], list[IBinder]], Sequence[Any]]
+class Row:
+    """Checks and converts a fixed run of values: fields, arguments or a tuple's members.
 
+    `fields` takes them out of a record, and `build` puts them into one.
+    """
 
-def _row(steps: Mapping[str, Step]) -> Row:
-    kinds = [step.kinds for step in steps.values()]
-    count = len(kinds)
-    converters = [(i, step.convert) for i, step in enumerate(steps.values()) if step.convert]
+    __slots__ = ("_build", "_converters", "_fields", "_kinds", "_steps")
 
-    def check(values: Sequence[Any], binders: list[IBinder]) -> Sequence[Any]:
-        if len(values) == count and all(map(isinstance, values, kinds)):
-            return values
-        raise _explain(steps, values)
+    def __init__(
+        self, fields: Callable[[Any], Any] | None = None, build: Callable[..., Any] | None = None
+    ) -> None:
+        self._fields = fields
+        self._build = build
 
-    def convert_all(values: Sequence[Any], binders: list[IBinder]) -> Sequence[Any]:
-        if len(values) != count or not all(map(isinstance, values, kinds)):
-            raise _explain(steps, values)
-        row = [*values]
-        for index, convert in converters:
-            row[index] = convert(row[index], binders)
-        return row
+    def define(self, steps: Mapping[str, Step]) -> None:
+        self._steps = steps
+        self._kinds = [step.kinds for step in steps.values()]
+        self._converters = [(at, it.convert) for at, it in enumerate(steps.values()) if it.convert]
 
-    def check_one(values: Sequence[Any], binders: list[IBinder]) -> Sequence[Any]:
-        if len(values) == 1 and isinstance(values[0], kinds[0]):
-            return values
-        raise _explain(steps, values)
+    def check(self, values: Any, binders: list[IBinder]) -> Any:
+        """For a row of plain values, which needs no copy."""
+        if len(values) != len(self._kinds) or False in map(isinstance, values, self._kinds):
+            raise _explain(self._steps, values)
+        return values
 
-    return convert_all if converters else check_one if count == 1 else check
+    def check_one(self, values: Any, binders: list[IBinder]) -> Any:
+        if len(values) != 1 or not isinstance(values[0], self._kinds[0]):
+            raise _explain(self._steps, values)
+        return values
+
+    def quickest(self) -> Convert:
+        if self._converters:
+            return self.convert
+        return self.check_one if len(self._kinds) == 1 else self.check
+
+    def convert(self, values: Any, binders: list[IBinder]) -> Any:
+        row = [*(self._fields(values) if self._fields else values)]
+        if len(row) != len(self._kinds) or False in map(isinstance, row, self._kinds):
+            raise _explain(self._steps, row)
+        for index, convert in self._converters:
+            if row[index] is not None:
+                row[index] = convert(row[index], binders)
+        if not self._build:
+            return row
+        try:
+            return self._build(*row)
+        except Exception as error:
+            name = self._build.__name__
+            raise BadParcelableException(f"{name} refused its fields: {error}") from error
 
 
 def _explain(steps: Mapping[str, Step], values: Sequence[Any]) -> BadParcelableException:
@@ -92,13 +114,17 @@ def named_codec(name: str, annotation: Any) -> Codec:
         raise TypeError(f"{name}: {error}") from None
 
 
-def rows_for(annotations: Mapping[str, Any]) -> tuple[Row, Row]:
+def rows_for(annotations: Mapping[str, Any]) -> tuple[Convert, Convert]:
     """The writing and the reading row for these named types."""
+    writer, reader = Row(), Row()
+    _define(writer, reader, annotations)
+    return writer.quickest(), reader.quickest()
+
+
+def _define(writer: Row, reader: Row, annotations: Mapping[str, Any]) -> None:
     codecs = {name: named_codec(name, annotation) for name, annotation in annotations.items()}
-    return (
-        _row({name: codec.write for name, codec in codecs.items()}),
-        _row({name: codec.read for name, codec in codecs.items()}),
-    )
+    writer.define({name: codec.write for name, codec in codecs.items()})
+    reader.define({name: codec.read for name, codec in codecs.items()})
 
 
 def mismatch(name: str, kinds: tuple[type, ...], value: object) -> BadParcelableException:
@@ -206,9 +232,14 @@ def _each(step: Step) -> Convert:
     def convert_all(items: Any, binders: list[IBinder]) -> list[Any]:
         if not items:
             return []
-        if not all(map(isinstance, items, repeat(kinds))):
+        if False in map(isinstance, items, repeat(kinds)):
             raise mismatch("item", kinds, next(x for x in items if not isinstance(x, kinds)))
-        return [*map(convert, items, repeat(binders))] if convert else [*items]
+        if not convert:
+            return [*items]
+        converted = []
+        for item in items:
+            converted.append(None if item is None else convert(item, binders))
+        return converted
 
     return convert_all
 
@@ -252,18 +283,14 @@ def _mapping(key: Any, value: Any) -> Codec:
 
 
 def _optional(step: Step) -> Step:
-    kinds, convert = step
-    if convert is None:
-        return Step((*kinds, _NONE))
-    return Step(
-        (*kinds, _NONE), lambda value, binders: None if value is None else convert(value, binders)
-    )
+    return Step((*step.kinds, _NONE), step.convert)
 
 
 def _union(members: tuple[Any, ...]) -> Codec:
     codecs = [codec_for(member) for member in members if member is not _NONE]
     codec = codecs[0] if len(codecs) == 1 else _tagged(codecs)
-    return Codec(*map(_optional, codec)) if _NONE in members else codec
+    takes_none = _NONE in members or isinstance(None, codec.write.kinds)
+    return Codec(*map(_optional, codec)) if takes_none else codec
 
 
 def _tagged(codecs: list[Codec]) -> Codec:
@@ -272,16 +299,19 @@ def _tagged(codecs: list[Codec]) -> Codec:
         return _plain(*kinds)
     tags = {codec.write.kinds[0]: tag for tag, codec in enumerate(codecs)}
 
+    writers, readers = [codec.write.convert for codec in codecs], [codec.read for codec in codecs]
+
     def write(value: Any, binders: list[IBinder]) -> list[Any]:
         tag = tags.get(type(value))
         if tag is None:
             tag = next(i for i, codec in enumerate(codecs) if isinstance(value, codec.write.kinds))
-        return [tag, codecs[tag].write.apply(value, binders)]
+        convert = writers[tag]
+        return [tag, convert(value, binders) if convert else value]
 
     def read(raw: list[Any], binders: list[IBinder]) -> Any:
-        if len(raw) != 2 or type(raw[0]) is not int or not 0 <= raw[0] < len(codecs):
+        if len(raw) != 2 or type(raw[0]) is not int or not 0 <= raw[0] < len(readers):
             raise BadParcelableException("the value is no member of its union")
-        return codecs[raw[0]].read.apply(raw[1], binders)
+        return readers[raw[0]].apply(raw[1], binders)
 
     return Codec(Step(kinds, write), Step((list,), read))
 
@@ -298,25 +328,20 @@ def field_names(cls: Any) -> list[str]:
 
 def _record(cls: Any) -> Codec:
     names = field_names(cls)
-    by_keyword = dataclasses.is_dataclass(cls) and any(f.kw_only for f in dataclasses.fields(cls))
-    get_fields: Callable[[Any], Sequence[Any]] = (
-        attrgetter(*names) if len(names) > 1 else lambda value: [getattr(value, n) for n in names]
+    get_fields: Callable[[Any], Any] = (
+        attrgetter(*names) if len(names) > 1 else lambda value: map(value.__getattribute__, names)
     )
 
-    def write(value: Any, binders: list[IBinder]) -> list[Any]:
-        return [*writer(get_fields(value), binders)]
+    def by_keyword(*fields: Any) -> Any:
+        return cls(**dict(zip(names, fields, strict=True)))
 
-    def read(raw: list[Any], binders: list[IBinder]) -> Any:
-        fields = reader(raw, binders)
-        try:
-            return cls(**dict(zip(names, fields, strict=True))) if by_keyword else cls(*fields)
-        except Exception as error:
-            raise BadParcelableException(f"{cls.__name__} refused its fields: {error}") from error
-
+    by_keyword.__name__ = cls.__name__
+    keywords = dataclasses.is_dataclass(cls) and any(f.kw_only for f in dataclasses.fields(cls))
+    writer, reader = Row(fields=get_fields), Row(build=by_keyword if keywords else cls)
     # Known before its fields are, so that a type may contain itself.
-    codec = _drafts[cls] = Codec(Step((cls,), write), Step((list,), read))
+    codec = _drafts[cls] = Codec(Step((cls,), writer.convert), Step((list,), reader.convert))
     hints = _field_types(cls, names)
-    writer, reader = rows_for({f"{cls.__name__}.{name}": hints.get(name, Any) for name in names})
+    _define(writer, reader, {f"{cls.__name__}.{name}": hints.get(name, Any) for name in names})
     return codec
 
 

@@ -8,23 +8,22 @@ from __future__ import annotations
 
 import sys
 import time
-import traceback
 from collections.abc import Callable
-from functools import partial
 
 from binderlite import frames, wire
 from binderlite.binder import IBinder
 from binderlite.exceptions import BadParcelableException
-from binderlite.frames import CALL, HEADER, HEADER_SIZE, REPLY
+from binderlite.frames import CALL, HEADER_SIZE, ONEWAY, REPLY, unpack_header
 from binderlite.incoming import Incoming
 from binderlite.outgoing import Outgoing
 from binderlite.peer import Peer
 from binderlite.pool import Pool
-from binderlite.references import References
 from binderlite.switchboard import Switchboard
 
 
 def print_error(message: str, error: BaseException) -> None:
+    import traceback
+
     sys.stderr.write(f"binderlite: {message}\n{''.join(traceback.format_exception(error))}")
 
 
@@ -58,24 +57,11 @@ class Driver:
         self.pool = Pool(max_threads, hooks.report)
         self.lock = self.pool.lock
         self.board = Switchboard(socket_dir, self.pool, self._on_frame, self._on_gone)
-        self.references: References = References(self, self.board, self.pool)
+        self.outgoing: Outgoing = Outgoing(self)
+        self.references = self.outgoing.references
         self.incoming = Incoming(self)
-        self.outgoing = Outgoing(self)
-        self.transact = self.outgoing.transact
         with self.lock:
             self.pool.ensure_idle_thread()
-
-    def release(self, peer: Peer, object_id: int, count: int) -> None:
-        self.pool.post_from_anywhere(partial(self._give_back, peer, object_id, count))
-
-    def _give_back(self, peer: Peer, object_id: int, count: int) -> None:
-        with self.lock:
-            self.references.give_back(peer, object_id, count)
-
-    def greet(self, peer: Peer) -> None:
-        """Under the lock. A peer can say goodbye only over a connection that it knows."""
-        if not peer.heard:
-            self.board.notify(peer, frames.control(frames.HELLO))
 
     def flush(self, timeout: float, *, only_oneway: bool = False) -> bool:
         deadline = time.monotonic() + timeout
@@ -109,7 +95,7 @@ class Driver:
     def _on_frame(self, peer: Peer, frame: bytes) -> None:
         if len(frame) < HEADER_SIZE:
             return
-        kind, code, target, call_id, chain, thread, table_size = HEADER.unpack_from(frame)
+        kind, code, target, call_id, chain, thread, table_size = unpack_header(frame)
         payload = frame[HEADER_SIZE + table_size :]
         binders: list[IBinder] = []
         if table_size:
@@ -128,9 +114,9 @@ class Driver:
             call = peer, export.binder, code, call_id, chain, payload, binders
             if chain == call_id or not self.outgoing.deliver_nested(chain, call):
                 self.incoming.queue_two_way(call, thread)
-        elif kind == frames.ONEWAY:
+        elif kind == ONEWAY:
             export = self.references.exports.get(target)
-            cost = frames.oneway_cost(payload, binders)
+            cost = len(payload) + frames.BINDER_SIZE * len(binders) + frames.ONEWAY_OVERHEAD
             peer.received += cost
             if export and peer.received - peer.finished <= frames.ONEWAY_WINDOW:
                 call = peer, export.binder, code, call_id, 0, payload, binders
@@ -150,7 +136,7 @@ class Driver:
         elif kind == frames.CREDIT:
             peer.credited = target
         elif kind == frames.SYNC:
-            self.board.notify(peer, frames.control(REPLY, call_id=call_id))
+            peer.notify(frames.control(REPLY, call_id=call_id))
         elif kind == frames.GOODBYE:
             self.board.drop(peer)
 
@@ -158,7 +144,7 @@ class Driver:
         """End the two-way call that this frame belongs to, so that nobody waits for ever."""
         payload = wire.pack([why])
         if kind == CALL:
-            self.board.notify(peer, frames.control(REPLY, 0, status, call_id) + payload)
+            peer.notify(frames.control(REPLY, 0, status, call_id) + payload)
         elif kind == REPLY:
             self.outgoing.deliver_reply(peer, call_id, (status, payload, []))
 

@@ -17,6 +17,8 @@ from binderlite.exceptions import TransactionTooLargeException
 # kind, code, target object, call id, chain, sending thread, length of the binder table
 HEADER: Final = struct.Struct("<BIQQQQI")
 HEADER_SIZE: Final = HEADER.size
+pack_header: Final = HEADER.pack
+unpack_header: Final = HEADER.unpack_from
 
 CALL: Final = 1
 ONEWAY: Final = 2
@@ -65,16 +67,14 @@ def parse_address(address: str) -> tuple[int, int]:
 
 
 def control(kind: int, target: int = 0, code: int = 0, call_id: int = 0) -> bytes:
-    return HEADER.pack(kind, code, target, call_id, 0, 0, 0)
+    return pack_header(kind, code, target, call_id, 0, 0, 0)
 
 
-def check_size(what: str, payload: bytes, binders: Sized) -> None:
+def check_size(what: str, payload: bytes, binders: Sized) -> int:
+    """Gives the size that counts."""
     size = len(payload) + BINDER_SIZE * len(binders)
     if size > MAX_PARCEL:
         raise TransactionTooLargeException(
             f"{what} parcel size {size} bytes; the limit is {MAX_PARCEL}"
         )
-
-
-def oneway_cost(payload: bytes, binders: Sized) -> int:
-    return len(payload) + BINDER_SIZE * len(binders) + ONEWAY_OVERHEAD
+    return size

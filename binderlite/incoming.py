@@ -12,18 +12,19 @@ from __future__ import annotations
 
 import os
 import threading
-import time
 from collections import deque
 from functools import partial
-from typing import TYPE_CHECKING
+from time import monotonic_ns
+from typing import TYPE_CHECKING, Any
 
 from binderlite import frames
 from binderlite.binder import FLAG_ONEWAY, IBinder
 from binderlite.exceptions import RemoteException, TransactionTooLargeException, exception_code
-from binderlite.frames import HEADER, MAX_PARCEL, REPLY
+from binderlite.frames import MAX_PARCEL, OK, REPLY, pack_header
 from binderlite.identity import current
+from binderlite.interface import Stub
 from binderlite.parcel import Parcel
-from binderlite.peer import Peer
+from binderlite.peer import Contents, Peer
 from binderlite.wire import pack, unpack
 
 if TYPE_CHECKING:
@@ -36,6 +37,8 @@ Call = tuple[Peer, IBinder, int, int, int, bytes, list[IBinder]]
 
 
 class _Lane:
+    __slots__ = ("calls", "done", "latest", "progress", "queued")
+
     def __init__(self) -> None:
         self.calls: deque[tuple[Call, int]] = deque()  # each with its cost
         self.queued = self.done = 0
@@ -70,12 +73,16 @@ class Incoming:
         lane.calls.append((call, cost))
         lane.queued = lane.latest[call[0], thread] = lane.queued + 1
 
+    def has_waiting_oneway(self, target: IBinder) -> bool:
+        lane = self._lanes.get(id(target))
+        return lane is not None and len(lane.calls) > 0
+
     def credit(self, peer: Peer, cost: int) -> None:
         """Under the lock."""
         peer.finished += cost
         if peer.finished - peer.reported >= frames.CREDIT_STEP:
             peer.reported = peer.finished
-            self._driver.board.notify(peer, frames.control(frames.CREDIT, peer.finished))
+            peer.notify(frames.control(frames.CREDIT, peer.finished))
 
     def _run_lane(self, key: int, lane: _Lane, target: IBinder) -> None:
         """Holding `target` keeps its id, the lane's key, from being reused."""
@@ -103,66 +110,73 @@ class Incoming:
         try:
             self._reply(call, status, reply)
         except TransactionTooLargeException as error:
-            self._reply(call, frames.TOO_LARGE, Parcel([str(error)]))
+            self._reply(call, frames.TOO_LARGE, ([str(error)], []))
         except Exception as error:
             self._reply(call, *self._failure(error, "the reply"))
 
-    def _reply(self, call: Call, status: int, reply: Parcel) -> None:
-        peer, payload, sent = call[0], pack(reply.values), reply.binders
-        if sent or len(payload) > MAX_PARCEL:
-            frames.check_size("reply", payload, sent)
+    def _reply(self, call: Call, status: int, reply: Contents | None) -> None:
+        values, binders = reply or ([], [])
+        peer, payload = call[0], pack(values)
+        if binders or len(payload) > MAX_PARCEL:
+            frames.check_size("reply", payload, binders)
         with self._lock:
-            table = self._driver.references.write(sent, peer) if sent and peer.alive else b""
-            header = HEADER.pack(REPLY, status, 0, call[3], 0, 0, len(table))
+            table = self._driver.references.write(binders, peer) if binders and peer.alive else b""
             peer.unflushed = True
+            head = pack_header(REPLY, status, 0, call[3], 0, 0, len(table))
             try:
-                self._driver.board.send(peer, header + table + payload)
+                peer.send(head + table + payload)
             except RemoteException:  # it is dead, or it calls and calls and reads no reply
                 self._driver.board.drop(peer)
 
-    def _run(self, call: Call, flags: int) -> tuple[int, Parcel]:
+    def _run(self, call: Call, flags: int) -> tuple[int, Contents | None]:
         peer, target, code, call_id, chain, payload, binders = call
-        hooks = self._hooks
-        start_ns = hooks.observer and time.monotonic_ns()
-        caller = current.caller
+        hooks, caller = self._hooks, current.caller
+        start_ns = hooks.observer and monotonic_ns()
         outer = caller.token, caller.chain
-        data, reply = Parcel(None, binders), Parcel()
+        method = target.methods.get(code) if type(target) is Stub else None
+        label = method.label if method else f"transaction {code}"
         try:
             # A dead sender's pid may be another's by now, so its last known uid stands.
             if peer.uid is None or (hooks.uid_for_pid and peer.alive):
                 peer.uid = hooks.uid_for_pid(peer.pid) if hooks.uid_for_pid else os.geteuid()
             caller.token = peer.uid << 32 | (0 if flags else peer.pid)
             caller.chain = chain
-            data.values = unpack(payload)
-            if target.transact(code, data, reply, flags):
-                return frames.OK, reply
+            if method:
+                stub: Any = target
+                return OK, stub.answer(method, unpack(payload), binders)
+            data, reply = Parcel(unpack(payload), binders), Parcel()
+            try:
+                if target.transact(code, data, reply, flags):
+                    return OK, (reply.values, reply.binders)
+            finally:
+                label = data.label or label
             if flags:
                 raise RemoteException(f"{target!r} does not know this code")
-            return frames.UNKNOWN_CODE, Parcel()
+            return frames.UNKNOWN_CODE, None
         except BaseException as error:
             if not isinstance(error, Exception) and _on_main_thread():
                 raise  # Ctrl-C or an exit, in a nested call: it is meant for the program
-            return self._failure(error, data.label or f"transaction {code}", oneway=bool(flags))
+            return self._failure(error, label, oneway=bool(flags))
         finally:
             caller.token, caller.chain = outer
             if start_ns:
-                hooks.observe("binder-in", data.label or f"transaction {code}", call_id, start_ns)
+                hooks.observe("binder-in", label, call_id, start_ns)
 
     def _failure(
         self, error: BaseException, name: str, *, oneway: bool = False
-    ) -> tuple[int, Parcel]:
-        reply = Parcel()
+    ) -> tuple[int, Contents]:
+        status, reply = frames.FAILED, Parcel()
         if oneway:
             self._hooks.report(f"Binder call failed: oneway {name}", error)
         elif isinstance(error, Exception) and exception_code(error):
+            status = OK
             reply.write_exception(error)
-            return frames.OK, reply
         else:
             self._hooks.report(f"*** Uncaught remote exception! In {name}", error)
             reply.write_string(
                 f"{name} failed in process {os.getpid()}: {type(error).__name__}: {error}"
             )
-        return frames.FAILED, reply
+        return status, (reply.values, reply.binders)
 
 
 def _on_main_thread() -> bool:

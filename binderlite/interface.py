@@ -13,22 +13,14 @@ import weakref
 from abc import ABC
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any, ClassVar, TypeVar, cast
+from typing import Any, ClassVar, TypeVar
 
 from binderlite import codecs
 from binderlite.binder import FLAG_ONEWAY, Binder, IBinder
-from binderlite.codecs import (
-    Codec,
-    Row,
-    Step,
-    mismatch,
-    named_codec,
-    read_binder,
-    rows_for,
-    write_binder,
-)
+from binderlite.codecs import Codec, Step, mismatch, named_codec, read_binder, write_binder
 from binderlite.exceptions import UnsupportedOperationException
 from binderlite.parcel import Parcel
+from binderlite.peer import BinderProxy, Contents
 from binderlite.values import prepare_parcelables, too_deep
 
 _Function = TypeVar("_Function", bound=Callable[..., None])
@@ -48,14 +40,14 @@ def is_oneway(method: object) -> bool:
 
 
 class _MethodCodec:
-    def __init__(self, write_arguments: Row, read_arguments: Row, result: Codec) -> None:
-        self.write_arguments = write_arguments
-        self.read_arguments = read_arguments
-        self.result_kinds, self.write_result = result.write
-        self.plain_result_kinds, self.read_result = result.read
+    __slots__ = ("read_arguments", "read_result", "write_arguments", "write_result")
+
+    def __init__(self, arguments: dict[str, Any], result: Codec) -> None:
+        self.write_arguments, self.read_arguments = codecs.rows_for(arguments)
+        self.write_result, self.read_result = result
 
 
-class _Method:
+class Method:
     def __init__(self, interface: type, function: Any, code: int) -> None:
         self.interface = interface
         self.function = function
@@ -79,8 +71,8 @@ class _Method:
 
     def build(self) -> _MethodCodec:
         hints = codecs.type_hints(self.function, {self.interface.__name__: self.interface})
-        arguments = rows_for({f"{self.label}({name})": hints[name] for name in self.parameters})
-        self.codec = _MethodCodec(*arguments, named_codec(self.result_name, hints["return"]))
+        arguments = {f"{self.label}({name})": hints[name] for name in self.parameters}
+        self.codec = _MethodCodec(arguments, named_codec(self.result_name, hints["return"]))
         return self.codec
 
     @cached_property
@@ -97,10 +89,13 @@ class IInterface(ABC):  # noqa: B024 (its subclasses declare the abstract method
     """Subclass with `descriptor=` to declare an interface; subclass that to implement it."""
 
     descriptor: ClassVar[str] = ""
-    _methods: ClassVar[dict[int, _Method]] = {}
+    _descriptors: ClassVar[tuple[str, ...]] = ()  # its own, and those that it inherits
+    _methods: ClassVar[dict[int, Method]] = {}
 
     def __init_subclass__(cls, descriptor: str | None = None, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
+        inherited = tuple(filter(None, (vars(base).get("descriptor") for base in cls.__mro__)))
+        cls._descriptors = inherited
         if descriptor is None:
             return
         functions = {method.name: method.function for method in cls._methods.values()}
@@ -110,8 +105,9 @@ class IInterface(ABC):  # noqa: B024 (its subclasses declare the abstract method
             elif is_oneway(member):
                 raise TypeError(f"{cls.__name__}.{name}: @oneway goes with @abstractmethod")
         cls.descriptor = descriptor
+        cls._descriptors = (descriptor, *inherited)
         cls._methods = {
-            code: _Method(cls, function, code)
+            code: Method(cls, function, code)
             for code, function in enumerate(functions.values(), IBinder.FIRST_CALL_TRANSACTION)
         }
         codecs.register(cls, _interface_codec(cls))
@@ -121,9 +117,9 @@ class IInterface(ABC):  # noqa: B024 (its subclasses declare the abstract method
         # Held weakly, so that an object is freed as soon as the last process lets go of it.
         with _stub_lock:
             known = vars(self).get("_stub")
-            stub: _Stub | None = known() if known else None
+            stub: Stub | None = known() if known else None
             if stub is None or stub.service is not self:
-                stub = _Stub(self)
+                stub = Stub(self)
                 vars(self)["_stub"] = weakref.ref(stub)
             return stub
 
@@ -132,19 +128,20 @@ class IInterface(ABC):  # noqa: B024 (its subclasses declare the abstract method
         """The object itself if it is in this process, else a proxy."""
         if not isinstance(binder, IBinder):
             raise TypeError(f"{cls.__name__}.as_interface needs a binder, got {binder!r}")
-        local = binder.query_local_interface(cls.descriptor)
-        return cast(_Interface, _proxy_class(cls)(binder) if local is None else local)
+        found: Any = binder.query_local_interface(cls.descriptor)
+        proxy_class: Any = _proxy_classes.get(cls) or _proxy_class(cls)
+        interface: _Interface = proxy_class(binder) if found is None else found
+        return interface
 
 
-class _Stub(Binder):
+class Stub(Binder):
     def __init__(self, service: IInterface) -> None:
         if not service.descriptor:
             raise TypeError(f"{type(service).__name__} implements no interface with a descriptor")
         self.service = service
         self.descriptor = service.descriptor
-        self._methods = service._methods
-        self._accepted = [getattr(base, "descriptor", "") for base in type(service).__mro__]
-        self._accepted = [descriptor for descriptor in self._accepted if descriptor]
+        self.methods = service._methods
+        self._accepted = service._descriptors
 
     def __repr__(self) -> str:
         return f"<Binder {self.descriptor} at {id(self):#x}>"
@@ -153,25 +150,55 @@ class _Stub(Binder):
         return self.service if descriptor in self._accepted else None
 
     def on_transact(self, code: int, data: Parcel, reply: Parcel, flags: int) -> bool:
-        values = data.values
-        if not values or values[0] not in self._accepted:
-            data.enforce_interface(self.descriptor)
-        if code not in self._methods:
+        if code not in self.methods:
+            self._enforce_interface(data.values)
             return False
-        method = self._methods[code]
-        data.label = method.label
+        data.label = self.methods[code].label
+        answer = self.answer(self.methods[code], data.values, data.binders)
+        if answer:
+            reply.values, reply.binders = answer
+        return True
+
+    def answer(self, method: Method, values: list[Any], binders: list[IBinder]) -> Contents | None:
+        """Run one call. A oneway method has no reply."""
+        if not values or values[0] != self.descriptor:
+            self._enforce_interface(values)
         codec = method.codec or method.build()
         try:
-            arguments = codec.read_arguments(values[1:], data.binders)
+            arguments = codec.read_arguments(values[1:], binders)
         except RecursionError:
             raise too_deep() from None
         result = getattr(self.service, method.name)(*arguments)
-        if not method.flags:
-            kinds, convert = codec.result_kinds, codec.write_result
-            if not isinstance(result, kinds):
-                raise mismatch(method.result_name, kinds, result)
-            reply.values = [0, convert(result, reply.binders) if convert else result]
-        return True
+        if method.flags:
+            return None
+        kinds, convert = codec.write_result
+        if not isinstance(result, kinds):
+            raise mismatch(method.result_name, kinds, result)
+        binders = []
+        return [0, convert(result, binders) if convert and result is not None else result], binders
+
+    def _enforce_interface(self, values: list[Any]) -> None:
+        if not values or values[0] not in self._accepted:
+            Parcel(values).enforce_interface(self.descriptor)
+
+
+class _ByTransact:
+    """Carries a proxy's calls to a binder that is no BinderProxy."""
+
+    @staticmethod
+    def send(binder: IBinder, code: int, values: Any, binders: Any, label: str) -> None:
+        if not binder.transact(code, Parcel(values, binders, label), None, FLAG_ONEWAY):
+            raise _no_such_method(label)
+
+    @staticmethod
+    def call(binder: IBinder, code: int, values: Any, binders: Any, label: str) -> Contents | None:
+        reply = Parcel()
+        known = binder.transact(code, Parcel(values, binders, label), reply, 0)
+        return (reply.values, reply.binders) if known else None
+
+
+def _no_such_method(label: str) -> UnsupportedOperationException:
+    return UnsupportedOperationException(f"the remote object has no {label}")
 
 
 class _Proxy:
@@ -179,6 +206,7 @@ class _Proxy:
 
     def __init__(self, remote: IBinder) -> None:
         self._remote = remote
+        self._transport: Any = remote.transport if isinstance(remote, BinderProxy) else _ByTransact
 
     def as_binder(self) -> IBinder:
         return self._remote
@@ -208,8 +236,8 @@ def _proxy_class(interface: type[IInterface]) -> type[_Proxy]:
     return known
 
 
-def _proxy_method(descriptor: str, method: _Method) -> Callable[..., Any]:
-    code, flags, label, count = method.code, method.flags, method.label, len(method.parameters)
+def _proxy_method(descriptor: str, method: Method) -> Callable[..., Any]:
+    count = len(method.parameters)
 
     def call(self: _Proxy, /, *args: Any, **kwargs: Any) -> Any:
         if kwargs or len(args) != count:
@@ -217,24 +245,25 @@ def _proxy_method(descriptor: str, method: _Method) -> Callable[..., Any]:
         codec = method.codec or method.build()
         binders: list[IBinder] = []
         try:
-            data = Parcel([descriptor, *codec.write_arguments(args, binders)], binders, label)
+            values = [descriptor, *codec.write_arguments(args, binders)]
         except RecursionError:
             raise too_deep() from None
-        reply = None if flags else Parcel()
-        if not self._remote.transact(code, data, reply, flags):
-            raise UnsupportedOperationException(f"the remote object has no {label}")
+        if method.flags:
+            return self._transport.send(self._remote, method.code, values, binders, method.label)
+        reply = self._transport.call(self._remote, method.code, values, binders, method.label)
         if reply is None:
-            return None
-        values, kinds, convert = reply.values, codec.plain_result_kinds, codec.read_result
-        if len(values) != 2 or values[0] != 0 or not isinstance(values[1], kinds):
-            reply.read_exception()
+            raise _no_such_method(method.label)
+        (values, binders), (kinds, convert) = reply, codec.read_result
+        if len(values) != 2 or values[0] != 0 or not isinstance(result := values[1], kinds):
+            Parcel(values).read_exception()
             raise mismatch(method.result_name, kinds, values[1] if len(values) == 2 else values)
         try:
-            return convert(values[1], reply.binders) if convert else values[1]
+            return convert(result, binders) if convert and result is not None else result
         except RecursionError:
             raise too_deep() from None
 
-    call.__name__, call.__qualname__, call.__doc__ = method.name, label, method.function.__doc__
+    call.__name__, call.__qualname__ = method.name, method.label
+    call.__doc__ = method.function.__doc__
     return call
 
 

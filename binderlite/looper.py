@@ -2,24 +2,21 @@
 
 from __future__ import annotations
 
-import heapq
 import itertools
 import threading
 import time
 from collections.abc import Callable
+from heapq import heappop, heappush
 from queue import Empty, SimpleQueue
-from typing import ClassVar, NamedTuple
+from typing import ClassVar
 
 from binderlite.exceptions import IllegalStateException
 
 _thread = threading.local()
 
 
-class _Message(NamedTuple):
-    due: float
-    order: int
-    callback: Callable[[], object]
-    handler: Handler
+# When it is due, its place among those due then, what to call, and who posted it.
+_Message = tuple[float, int, Callable[[], object], "Handler"]
 
 
 class Looper:
@@ -65,30 +62,21 @@ class Looper:
 
     def loop(self) -> None:
         """Run messages until `quit`."""
-        while not self._quitting:
-            if not self.loop_once():
-                self._sleep()
+        outer, _thread.looper = self.my_looper(), self
+        try:
+            while not self._quitting:
+                if not self._step():
+                    self._sleep()
+        finally:
+            _thread.looper = outer
 
     def loop_once(self) -> bool:
         """Run one due message, or else the idle handlers. False if there was nothing to do."""
-        with self._lock:
-            if self._messages and self._messages[0].due <= self._clock():
-                message, idlers = heapq.heappop(self._messages), []
-                self._idle_is_due = True
-            elif self._idle_is_due and self._idle_handlers and not self._quitting:
-                message, idlers = None, self._idle_handlers.copy()
-                self._idle_is_due = False
-            else:
-                return False
         outer, _thread.looper = self.my_looper(), self
         try:
-            if message:
-                message.callback()
-            for idler in idlers:
-                self._run_idler(idler)
+            return self._step()
         finally:
             _thread.looper = outer
-        return True
 
     def quit(self) -> None:
         """Drop what is queued, and end `loop` after the message that is running."""
@@ -98,18 +86,32 @@ class Looper:
         dropped.clear()  # outside the lock: a finalizer may post
         self._wake_ups.put(None)
 
-    def _run_idler(self, idler: Callable[[], object]) -> None:
-        keep: object = False
-        try:
-            keep = idler()
-        finally:
-            if not keep:
-                with self._lock:
-                    self._idle_handlers.remove(idler)
+    def _step(self) -> bool:
+        with self._lock:
+            if self._messages and self._messages[0][0] <= self._clock():
+                callback, idlers = heappop(self._messages)[2], None
+                self._idle_is_due = True
+            elif self._idle_is_due and self._idle_handlers and not self._quitting:
+                idlers = self._idle_handlers.copy()
+                self._idle_is_due = False
+            else:
+                return False
+        if idlers is None:
+            callback()
+            return True
+        for idler in idlers:
+            keep: object = False
+            try:
+                keep = idler()
+            finally:
+                if not keep:
+                    with self._lock:
+                        self._idle_handlers.remove(idler)
+        return True
 
     def _sleep(self) -> None:
         with self._lock:
-            delay = self._messages[0].due - self._clock() if self._messages else None
+            delay = self._messages[0][0] - self._clock() if self._messages else None
             if delay is not None and delay <= 0:
                 return
             self._asleep = True
@@ -122,8 +124,7 @@ class Looper:
         with self._lock:
             if self._quitting:
                 return False
-            message = _Message(self._clock() + delay, next(self._order), callback, handler)
-            heapq.heappush(self._messages, message)
+            heappush(self._messages, (self._clock() + delay, next(self._order), callback, handler))
             asleep, self._asleep = self._asleep, False
         if asleep:
             self._wake_ups.put(None)
@@ -132,9 +133,7 @@ class Looper:
     def _remove(self, handler: Handler, callback: Callable[[], object]) -> None:
         with self._lock:
             self._messages = sorted(
-                each
-                for each in self._messages
-                if each.handler is not handler or each.callback != callback
+                each for each in self._messages if each[3] is not handler or each[2] != callback
             )
 
 

@@ -15,20 +15,22 @@ from __future__ import annotations
 
 import itertools
 import os
-import signal
 import threading
-import time
+from _signal import getsignal  # type: ignore[import-not-found]  # signal's own makes an enum
+from functools import partial
 from queue import Empty, SimpleQueue
 from threading import get_ident
-from typing import TYPE_CHECKING
+from time import monotonic, monotonic_ns
+from typing import TYPE_CHECKING, Any
 
 from binderlite import frames
-from binderlite.binder import FLAG_ONEWAY, IBinder
+from binderlite.binder import IBinder
 from binderlite.exceptions import DeadObjectException, RemoteException, TransactionTooLargeException
-from binderlite.frames import CALL, HEADER, MAX_PARCEL, SERIAL_BITS
+from binderlite.frames import CALL, MAX_PARCEL, ONEWAY, ONEWAY_OVERHEAD, ONEWAY_WINDOW, pack_header
 from binderlite.identity import current
 from binderlite.parcel import Parcel
-from binderlite.peer import Peer
+from binderlite.peer import BinderProxy, Contents, Peer
+from binderlite.references import References
 from binderlite.wire import pack, unpack
 
 if TYPE_CHECKING:
@@ -46,13 +48,13 @@ _FAILURES: dict[int, type[RemoteException]] = {
 }
 # A peer that has never answered and still has no socket after this long has left binder.
 _FIRST_CONTACT = 5.0
-_SERIAL_MASK = (1 << SERIAL_BITS) - 1
+_SIGINT = 2
+_SERIAL_MASK = (1 << frames.SERIAL_BITS) - 1
 _serials = itertools.count(1)
 
 
 def _can_be_interrupted() -> bool:
-    on_main_thread = get_ident() == threading.main_thread().ident
-    return on_main_thread and callable(signal.getsignal(signal.SIGINT))
+    return callable(getsignal(_SIGINT)) and get_ident() == threading.main_thread().ident
 
 
 class _Waiter:
@@ -77,42 +79,80 @@ class _Waiter:
 
 
 class Outgoing:
+    """The transport of this process's proxies."""
+
     def __init__(self, driver: Driver) -> None:
         self._driver = driver
-        self._lock = driver.lock
+        self.lock = driver.lock
         self._pool = driver.pool
         self._board = driver.board
-        self._id_base = os.getpid() << SERIAL_BITS
+        self._id_base = os.getpid() << frames.SERIAL_BITS
         self._waiters: dict[int, _Waiter] = {}
         self._draining: _Waiter | None = None  # it holds the lock, so it needs no waking
         self._hooks = driver.hooks
-        self._references = driver.references
-        self._exports = driver.references.exports
+        self.references = References(self, driver.board, driver.pool)
+        self._exports = self.references.exports
 
-    def transact(
-        self, peer: Peer, target: int, code: int, data: Parcel, reply: Parcel | None, flags: int
-    ) -> bool:
-        start_ns = self._hooks.observer and time.monotonic_ns()
-        payload, sent = pack(data.values), data.binders
-        if sent or len(payload) > MAX_PARCEL:
-            frames.check_size("data", payload, sent)
+    def send(
+        self, proxy: BinderProxy, code: int, values: list[Any], binders: list[IBinder], label: str
+    ) -> None:
+        start_ns = self._hooks.observer and monotonic_ns()
+        peer, payload = proxy.peer, pack(values)
+        size = len(payload)
+        if binders or size > MAX_PARCEL:
+            size = frames.check_size("data", payload, binders)
         call_id = self._id_base | next(_serials) & _SERIAL_MASK
         try:
-            if flags & FLAG_ONEWAY:
-                self._send_oneway(peer, target, code, call_id, payload, sent)
-                return True
-            waiter = _Waiter(peer, call_id, current.caller.chain or call_id)
-            status, payload, binders = self._call(waiter, CALL, target, code, payload, sent, None)
+            with self.lock:
+                if not peer.alive:
+                    raise peer.dead()
+                sent = peer.sent + size + ONEWAY_OVERHEAD
+                if sent - peer.credited > ONEWAY_WINDOW:
+                    raise TransactionTooLargeException(
+                        f"process {peer.pid} is {peer.sent - peer.credited} bytes behind with "
+                        "oneway calls, and its buffer is full"
+                    )
+                table = self.references.write(binders, peer) if binders else b""
+                head = pack_header(
+                    ONEWAY, code, proxy.object_id, call_id, 0, get_ident(), len(table)
+                )
+                peer.sent, peer.unflushed = sent, True
+                peer.send(head + table + payload)
         finally:
             if start_ns:
-                name = data.label or f"transaction {code}"
-                self._hooks.observe("binder-out", name, call_id, start_ns)
+                self._hooks.observe("binder-out", label, call_id, start_ns)
+
+    def call(
+        self, proxy: BinderProxy, code: int, values: list[Any], binders: list[IBinder], label: str
+    ) -> Contents | None:
+        start_ns = self._hooks.observer and monotonic_ns()
+        peer, payload = proxy.peer, pack(values)
+        if binders or len(payload) > MAX_PARCEL:
+            frames.check_size("data", payload, binders)
+        call_id = self._id_base | next(_serials) & _SERIAL_MASK
+        chain = current.caller.chain or call_id
+        waiter = _Waiter(peer, call_id, chain)
+        try:
+            with self.lock:
+                if not peer.alive:
+                    raise peer.dead()
+                table = self.references.write(binders, peer) if binders else b""
+                head = pack_header(
+                    CALL, code, proxy.object_id, call_id, chain, get_ident(), len(table)
+                )
+                self._attend(waiter)
+                peer.send(head + table + payload)
+            status, payload, binders = self._wait(waiter, None)
+        except BaseException:
+            self._abandon(waiter)
+            raise
+        finally:
+            if start_ns:
+                self._hooks.observe("binder-out", label, call_id, start_ns)
         if not status:
-            if reply is not None:
-                reply.values, reply.binders, reply.position = unpack(payload), binders, 0
-            return True
+            return unpack(payload), binders
         if status == frames.UNKNOWN_CODE:
-            return False
+            return None
         if status == _DIED:
             raise peer.dead()
         raise _FAILURES.get(status, RemoteException)(Parcel(unpack(payload)).read_string())
@@ -121,53 +161,22 @@ class Outgoing:
         """Whether the peer has read all that we sent it, or died, by the deadline."""
         waiter = _Waiter(peer, self._id_base | next(_serials) & _SERIAL_MASK, 0)
         try:
-            return self._call(waiter, frames.SYNC, 0, 0, b"", [], deadline)[0] != _TIMED_OUT
-        except DeadObjectException:
-            return True
-
-    def _send_oneway(
-        self, peer: Peer, target: int, code: int, call_id: int, payload: bytes, sent: list[IBinder]
-    ) -> None:
-        cost = frames.oneway_cost(payload, sent)
-        with self._lock:
-            if not peer.alive:
-                raise peer.dead()
-            if peer.sent + cost - peer.credited > frames.ONEWAY_WINDOW:
-                raise TransactionTooLargeException(
-                    f"process {peer.pid} is {peer.sent - peer.credited} bytes behind with oneway "
-                    "calls, and its buffer is full"
-                )
-            table = self._references.write(sent, peer) if sent else b""
-            header = HEADER.pack(frames.ONEWAY, code, target, call_id, 0, get_ident(), len(table))
-            peer.sent += cost
-            peer.unflushed = True
-            self._board.send(peer, header + table + payload)
-
-    def _call(
-        self,
-        waiter: _Waiter,
-        kind: int,
-        target: int,
-        code: int,
-        payload: bytes,
-        sent: list[IBinder],
-        deadline: float | None,
-    ) -> Reply:
-        peer, call_id, chain = waiter.peer, waiter.call_id, waiter.chain
-        try:
-            with self._lock:
+            with self.lock:
                 if not peer.alive:
-                    raise peer.dead()
-                table = self._references.write(sent, peer) if sent else b""
-                header = HEADER.pack(kind, code, target, call_id, chain, get_ident(), len(table))
-                self._waiters[call_id] = waiter
+                    return True
                 self._attend(waiter)
-                self._board.send(peer, header + table + payload)
-            return self._wait(waiter, deadline)
+                peer.send(frames.control(frames.SYNC, call_id=waiter.call_id))
+            return self._wait(waiter, deadline)[0] != _TIMED_OUT
         except BaseException:
-            with self._lock:
-                self._abandon(waiter)
+            self._abandon(waiter)
             raise
+
+    def release(self, peer: Peer, object_id: int, count: int) -> None:
+        self._pool.post_from_anywhere(partial(self._give_back, peer, object_id, count))
+
+    def _give_back(self, peer: Peer, object_id: int, count: int) -> None:
+        with self.lock:
+            self.references.give_back(peer, object_id, count)
 
     def _wait(self, waiter: _Waiter, deadline: float | None) -> Reply:
         peer = waiter.peer
@@ -177,7 +186,7 @@ class Outgoing:
                 events = peer.poll()
             else:
                 events = self._sleep(waiter, deadline)
-            with self._lock:
+            with self.lock:
                 if channel and not waiter.reply:
                     self._read(waiter, channel, events)
                 if waiter.nested:
@@ -191,25 +200,27 @@ class Outgoing:
                 else:
                     continue
             self._driver.incoming.answer(waiter.nested[0])
-            with self._lock:
+            with self.lock:
                 waiter.nested = waiter.nested[1:]  # only now, so that `_abandon` can fail it
                 self._attend(waiter)
                 waiter.wake()  # whatever came meanwhile has signalled already
 
     def _abandon(self, waiter: _Waiter) -> None:
-        self._draining = None
-        self._leave(waiter)
-        for call in waiter.nested:
-            self._driver.refuse(call[0], CALL, call[3], frames.FAILED, "the call was interrupted")
-        if waiter.peer.alive and waiter.peer.channel:
-            self._board.ask_to_drain(waiter.peer.channel)
+        with self.lock:
+            self._draining = None
+            self._leave(waiter)
+            for call in waiter.nested:
+                why = "the call was interrupted"
+                self._driver.refuse(call[0], CALL, call[3], frames.FAILED, why)
+            if waiter.peer.alive and waiter.peer.channel:
+                waiter.peer.channel.ask_to_drain()
 
     @staticmethod
     def _sleep(waiter: _Waiter, deadline: float | None) -> list[tuple[int, int]]:
         """Like a poll, it returns nothing only if the time ran out."""
         timeout = None if waiter.peer.heard else _FIRST_CONTACT
         if deadline is not None:
-            timeout = max(0, deadline - time.monotonic())
+            timeout = max(0, deadline - monotonic())
         if waiter.reading:
             return waiter.peer.poll(timeout and timeout * 1000)
         assert waiter.alarm
@@ -233,13 +244,14 @@ class Outgoing:
 
     def _gives_up(self, peer: Peer, deadline: float | None, *, woken: bool) -> bool:
         if deadline is not None:
-            return time.monotonic() >= deadline
+            return monotonic() >= deadline
         if not (woken or peer.heard or os.path.exists(self._board.path_of(peer.address))):
             self._board.drop(peer)  # which answers the call
         return False
 
     def _attend(self, waiter: _Waiter) -> None:
         """See to it that somebody reads what arrives for this waiter."""
+        self._waiters[waiter.call_id] = waiter
         channel = waiter.peer.channel
         if (
             channel
@@ -268,7 +280,7 @@ class Outgoing:
                 channel.unmute()
                 if channel.bell.rung:  # a request to drain, which now falls to the pool
                     channel.bell.clear()
-                    self._board.ask_to_drain(channel)
+                    channel.ask_to_drain()
             waiter.reading = None
         if waiter.depends:
             waiter.depends = False

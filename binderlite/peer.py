@@ -6,16 +6,23 @@ import contextlib
 import select
 import threading
 import weakref
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
-from binderlite import linux
-from binderlite.binder import INTERFACE_TRANSACTION, PING_TRANSACTION, DeathRecipient, IBinder
-from binderlite.exceptions import DeadObjectException
+from binderlite import frames, linux
+from binderlite.binder import (
+    FLAG_ONEWAY,
+    INTERFACE_TRANSACTION,
+    PING_TRANSACTION,
+    DeathRecipient,
+    IBinder,
+)
+from binderlite.exceptions import DeadObjectException, RemoteException
 from binderlite.parcel import Parcel
 
 if TYPE_CHECKING:
     from binderlite.channel import Channel
+
+Contents = tuple[list[Any], list[IBinder]]  # a parcel's values and binders
 
 
 class Peer:
@@ -45,6 +52,30 @@ class Peer:
         for fd in (channel.fd, channel.bell.fd, self.pidfd):
             self._poller.register(fd, select.POLLIN)
 
+    def send(self, frame: bytes) -> None:
+        """Whoever sends may swallow the signal of input that waits, so this looks for some."""
+        channel = self.channel
+        if channel is None or not self.alive:
+            raise self.dead()
+        try:
+            channel.send(self.route, frame)
+            if not channel.has_input():
+                return
+        except BaseException:
+            channel.ask_to_drain()
+            raise
+        channel.ask_to_drain()
+
+    def notify(self, frame: bytes) -> None:
+        """Send a frame that is of no use to a peer that cannot take it."""
+        with contextlib.suppress(RemoteException):
+            self.send(frame)
+
+    def greet(self) -> None:
+        """A peer can say goodbye only over a connection that it knows."""
+        if not self.heard:
+            self.notify(frames.control(frames.HELLO))
+
     def dead(self) -> DeadObjectException:
         return DeadObjectException(f"process {self.pid} has died or closed its binder connection")
 
@@ -54,12 +85,17 @@ class Transport(Protocol):
 
     lock: threading.Lock
 
-    @property
-    def transact(self) -> Callable[[Peer, int, int, Parcel, Parcel | None, int], bool]: ...
+    def send(
+        self, proxy: BinderProxy, code: int, values: list[Any], binders: list[IBinder], label: str
+    ) -> None:
+        """A oneway call."""
+
+    def call(
+        self, proxy: BinderProxy, code: int, values: list[Any], binders: list[IBinder], label: str
+    ) -> Contents | None:
+        """A two-way call. None if the object does not know the code."""
 
     def release(self, peer: Peer, object_id: int, count: int) -> None: ...
-
-    def greet(self, peer: Peer) -> None: ...
 
 
 class BinderProxy(IBinder):
@@ -82,7 +118,15 @@ class BinderProxy(IBinder):
     def transact(
         self, code: int, data: Parcel, reply: Parcel | None = None, flags: int = 0
     ) -> bool:
-        return self.transport.transact(self.peer, self.object_id, code, data, reply, flags)
+        label = data.label or f"transaction {code}"
+        if flags & FLAG_ONEWAY:
+            self.transport.send(self, code, data.values, data.binders, label)
+            return True
+        answer = self.transport.call(self, code, data.values, data.binders, label)
+        if answer and reply is not None:
+            reply.values, reply.binders = answer
+            reply.position = 0
+        return answer is not None
 
     def get_interface_descriptor(self) -> str:
         if self._descriptor is None:
@@ -96,7 +140,7 @@ class BinderProxy(IBinder):
             if not self._is_alive():
                 raise self.peer.dead()
             self.peer.recipients.setdefault(self, []).append(recipient)
-            self.transport.greet(self.peer)
+            self.peer.greet()
 
     def unlink_to_death(self, recipient: DeathRecipient) -> bool:
         with self.transport.lock:

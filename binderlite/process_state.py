@@ -6,6 +6,7 @@ import atexit
 import os
 import threading
 from collections.abc import Callable
+from functools import partial
 
 from binderlite import frames, identity, linux
 from binderlite.binder import IBinder
@@ -148,6 +149,11 @@ def give_back(state: ProcessState) -> None:
         state._borrowers -= 1
         if not state._borrowers and not state._started:
             state.close()
+
+
+def oneway_watch(state: ProcessState, binder: IBinder) -> Callable[[], bool]:
+    """Tells whether a oneway call to the binder has been received, and has yet to begin."""
+    return partial(state._driver.incoming.has_waiting_oneway, binder)
 
 
 def listen(state: ProcessState) -> None:

@@ -63,7 +63,7 @@ class References:
         owner = binder.peer
         if owner is not receiver:
             notice = frames.control(frames.LEND, binder.object_id) + receiver.address.encode()
-            self._board.notify(owner, notice)
+            owner.notify(notice)
         return [owner.address, binder.object_id, owner.alive]
 
     def read(self, table: bytes) -> list[IBinder]:
@@ -76,7 +76,7 @@ class References:
                     raise BadParcelableException("malformed table of binders")
             if isinstance(binder, BinderProxy):
                 binder.count += 1
-                self._transport.greet(binder.peer)
+                binder.peer.greet()
             binders.append(binder)
         return binders
 
@@ -100,7 +100,7 @@ class References:
         if known is not None and known() is None:
             del owner.proxies[object_id]
         if count:
-            self._board.notify(owner, frames.control(frames.RELEASE, object_id, count))
+            owner.notify(frames.control(frames.RELEASE, object_id, count))
 
     def lend(self, object_id: int, address: str) -> None:
         self._board.listen()

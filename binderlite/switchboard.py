@@ -16,7 +16,6 @@ from functools import partial
 
 from binderlite import frames, linux
 from binderlite.channel import Channel, new_context
-from binderlite.exceptions import RemoteException
 from binderlite.peer import Peer
 from binderlite.pool import Pool
 
@@ -74,37 +73,12 @@ class Switchboard:
             peer.reach_by(channel, b"")
 
     def _open(self, address: str, own_address: str | None) -> Channel:
-        channel = Channel(self.context, self._pool.poller, self.path_of(address), own_address)
+        channel = Channel(self.context, self._pool, self.path_of(address), own_address)
         self.channels.add(channel)
         self._pool.watch(channel.fd, partial(self.drain, channel))
         if channel.has_input():
-            self.ask_to_drain(channel)
+            channel.ask_to_drain()
         return channel
-
-    def send(self, peer: Peer, frame: bytes) -> None:
-        channel = peer.channel
-        if channel is None or not peer.alive:
-            raise peer.dead()
-        try:
-            channel.send(peer.route, frame)
-            if not channel.has_input():
-                return
-        except BaseException:
-            self.ask_to_drain(channel)
-            raise
-        self.ask_to_drain(channel)
-
-    def notify(self, peer: Peer, frame: bytes) -> None:
-        """Send a frame that is of no use to a peer that cannot take it."""
-        with contextlib.suppress(RemoteException):
-            self.send(peer, frame)
-
-    def ask_to_drain(self, channel: Channel) -> None:
-        """Have whoever reads this channel look at it."""
-        if channel.reader is None:
-            self._pool.look_again(channel.fd)
-        else:
-            channel.bell.ring()
 
     def drain(self, channel: Channel, limit: int = _FRAMES_PER_TURN) -> None:
         while not channel.closed and (message := channel.receive()):
@@ -120,7 +94,7 @@ class Switchboard:
             channel.skip_rest()
             limit -= 1
             if not limit:
-                self.ask_to_drain(channel)
+                channel.ask_to_drain()
                 return
 
     def _identify(self, channel: Channel, route: bytes, pid: int | None) -> Peer | None:
@@ -170,7 +144,7 @@ class Switchboard:
         for peer in list(self.peers.values()):
             if linux.has_ended(peer.pidfd):
                 peer.heard = False  # nobody is there to linger for
-            self.notify(peer, frames.control(frames.GOODBYE))
+            peer.notify(frames.control(frames.GOODBYE))
             self.drop(peer)
         if self.router is not None:
             self._close(self.router, _GOODBYE_LINGER_MS)

@@ -205,3 +205,25 @@ def test_a_calling_identity_can_be_set_without_binder():
     assert (Binder.get_calling_uid(), Binder.get_calling_pid()) == (10001, 77)
     assert Binder.clear_calling_identity() == 10001 << 32 | 77
     assert Binder.clear_calling_identity() == own
+
+
+class IHoles(IInterface, descriptor="test.IHoles"):
+    @abstractmethod
+    def echo(
+        self, points: list[Point | None], by_name: dict[str | None, Point | Colour | None]
+    ) -> tuple[list[Point | None], dict[str | None, Point | Colour | None]] | None: ...
+
+
+def test_none_travels_wherever_it_is_declared_and_nowhere_else():
+    class Holes(IHoles):
+        def echo(self, points, by_name):
+            return (points, by_name) if points else None
+
+    holes = IHoles.as_interface(Opaque(Holes()))
+    sent = [None, Point(1, 2.0)], {None: Colour.RED, "none": None}
+    assert holes.echo(*sent) == sent
+    assert holes.echo([], {}) is None
+    with pytest.raises(BadParcelableException, match=r"Point\.x: expected int, got NoneType"):
+        holes.echo([Point(None, 2.0)], {})
+    with pytest.raises(BadParcelableException, match=r"echo\(points\): expected list"):
+        holes.echo(None, {})
