@@ -112,8 +112,8 @@ class LivePort:
 
     def wake_waiters(self) -> None:
         """Conditions are tested here, so that a thread is woken only when it can go on."""
-        if self._waiters:
-            for waiter in [each for each in self._waiters if each[0]()]:
+        for waiter in self._waiters.copy():
+            if waiter[0]():
                 self._waiters.remove(waiter)
                 waiter[1].release()
 

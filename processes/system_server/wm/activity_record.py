@@ -61,7 +61,9 @@ class ActivityRecord:
     component: ComponentName = field(init=False)  # the class that runs: an alias's target
     short_component: str = field(init=False)  # as it was asked for: an alias's own name
     name: str = field(init=False)  # what reasons call it
+    package: str = field(init=False)
     uid: int = field(init=False)
+    user_id: int = field(init=False)
 
     state: State = State.INITIALIZING
     in_history: bool = False
@@ -97,15 +99,9 @@ class ActivityRecord:
         self.component = info.real_component
         self.short_component = info.component.flatten_to_short_string()
         self.name = self.component.simple_name
+        self.package = self.component.package
         self.uid = info.application.uid
-
-    @property
-    def user_id(self) -> int:
-        return user_id_of(self.uid)
-
-    @property
-    def package(self) -> str:
-        return self.component.package
+        self.user_id = user_id_of(self.uid)
 
     @property
     def occludes(self) -> bool:

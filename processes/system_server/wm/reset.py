@@ -19,6 +19,8 @@ _METHOD = "ResetTargetTaskHelper.test"
 
 
 def reset_task(wm: WindowManager, task: Task, started: ActivityRecord) -> None:
+    if len(task.activities) == 1 and not wm.display.reparentable:
+        return  # A reset spares the root, and nothing can come home.
     clear_all = None
     if started.info.clear_task_on_launch:
         clear_all = f"{started.name} has {started.cite('clearTaskOnLaunch')}"

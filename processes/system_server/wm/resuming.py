@@ -6,8 +6,6 @@ calls `resume_focused_tasks` again. The one thing that does not wait is the fork
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from processes.framework.servertransaction import (
@@ -23,20 +21,27 @@ if TYPE_CHECKING:
     from processes.system_server.wm.manager import WindowManager
 
 
+class _Deferral:
+    """A `with` block, which may be nested."""
+
+    depth = 0
+
+    def __enter__(self) -> None:
+        self.depth += 1
+
+    def __exit__(self, *_: object) -> None:
+        self.depth -= 1
+
+
 class Resuming:
     def __init__(self, wm: WindowManager) -> None:
         self._wm = wm
-        self._deferred = 0
+        self._deferral = _Deferral()
         self.resumed: list[ActivityRecord] = []  # more than one only in split screen
 
-    @contextmanager
-    def deferred(self) -> Iterator[None]:
+    def deferred(self) -> _Deferral:
         """Keep what is only briefly on top, while a task is rearranged, from being resumed."""
-        self._deferred += 1
-        try:
-            yield
-        finally:
-            self._deferred -= 1
+        return self._deferral
 
     def resumable_tasks(self) -> list[Task]:
         task = self._wm.display.front_task()
@@ -51,7 +56,7 @@ class Resuming:
     def resume_focused_tasks(self, *, user_leaving: bool = False) -> bool:
         """Says whether anything was set going."""
         wm = self._wm
-        if self._deferred:
+        if self._deferral.depth:
             return False
         wm.power.follow_top_activity()
         task = wm.display.focused_task
@@ -60,7 +65,7 @@ class Resuming:
         if task is None or task.top_running is None:
             wm.core.posted.append(wm.starter.start_home_if_missing)
             return True
-        with self.deferred():
+        with self._deferral:
             tops = [each.top_running for each in self.resumable_tasks()]
             started = [self._resume(top, user_leaving) for top in tops if top is not None]
         wm.power.pause_if_sleeping()

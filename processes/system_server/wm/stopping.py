@@ -34,7 +34,9 @@ class Stopping:
         wm = self._wm
         if not self.activities:
             return
-        forced = sum(not each.finishing for each in self.activities) > MAX_STOPPING_TO_FORCE
+        forced = len(self.activities) > MAX_STOPPING_TO_FORCE and (
+            sum(not each.finishing for each in self.activities) > MAX_STOPPING_TO_FORCE
+        )
         if not forced and wm.is_in_transition():
             return
         for record in self.activities.copy():

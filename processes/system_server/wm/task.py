@@ -6,11 +6,15 @@ activity has gone, even after CLEAR_TASK. Only relinquishTaskIdentity lets it pa
 
 from __future__ import annotations
 
+from operator import attrgetter
+
 from processes.framework.intent import ComponentName, Intent
 from processes.framework.uids import SYSTEM_UID
 from processes.system_server.wm.activity_record import ActivityRecord
 
 FULLSCREEN, PINNED, MULTI_WINDOW = "fullscreen", "pinned", "multi-window"
+
+_OCCLUDES = attrgetter("occludes")
 
 
 class Task:
@@ -96,7 +100,7 @@ class Task:
 
     @property
     def is_opaque(self) -> bool:
-        return self.is_home or any(record.occludes for record in reversed(self.activities))
+        return self.is_home or any(map(_OCCLUDES, reversed(self.activities)))
 
     @property
     def is_document(self) -> bool:

@@ -39,7 +39,10 @@ class Visibility:
                         break
             if split.covers_the_rest(task):
                 break
-        return found + [each for each in self.launching_behind if each not in found]
+        for record in self.launching_behind:
+            if record not in found:
+                found.append(record)
+        return found
 
     def update(self, *, starting: ActivityRecord | None = None, notify: bool = True) -> None:
         """`starting` is being launched or resumed by the caller. Without `notify`, no live

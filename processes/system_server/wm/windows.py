@@ -63,7 +63,9 @@ class Windows:
             self._wm.visibility.on_drawn(record)
 
     def follow_wallpaper(self, shown: list[ActivityRecord]) -> None:
-        visible = any(record.info.show_wallpaper or record.is_home for record in shown)
+        visible = False
+        for record in shown:
+            visible |= record.info.show_wallpaper or record.is_home
         if visible != self.wallpaper_visible:
             self.wallpaper_visible = visible
             self._log("V", TAG, "Wallpaper shown" if visible else "Wallpaper hidden")
