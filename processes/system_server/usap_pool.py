@@ -40,9 +40,12 @@ class UsapPool:
         loop.watch(self._listener.fileno(), self._accept)
 
     def take(self, request: bytes, on_taken: Callable[[int], None]) -> bool:
-        """Make a member into the app, if one is ready. `on_taken` runs before its death is told."""
+        """Make a member into the app, if one is ready. `on_taken` runs before its death is told.
+
+        The newest goes first, since the processor's caches still hold most of it.
+        """
         with self._mutex:
-            for pid in self._ready() if self.enabled else ():
+            for pid in reversed(self._ready()) if self.enabled else ():
                 with self._offers.pop(pid) as connection, suppress(OSError):
                     if not linux.is_dying(pid):
                         connection.send(request, socket.MSG_DONTWAIT | socket.MSG_NOSIGNAL)
