@@ -14,7 +14,7 @@ from processes.adbd.server import Server
 from processes.adbd.sh import device
 from processes.adbd.storage import Storage
 from processes.adbd.workers import Workers
-from processes.framework.logs import LogWriter
+from processes.framework.log_writer import LogWriter
 
 
 def main(

@@ -15,7 +15,7 @@ from contextlib import suppress
 from typing import NamedTuple, NoReturn
 
 from processes.framework import forking, linux
-from processes.framework.logs import LogWriter
+from processes.framework.log_writer import LogWriter
 from processes.shell.errors import excerpt
 
 MAX_WORKERS = 128

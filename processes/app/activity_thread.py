@@ -3,7 +3,8 @@
 - Calls arrive on a binder thread, which only posts them. App code runs on the main thread, one
   call for each message, in the order sent.
 - system_server counts the calls that it sends. When the queue runs empty, this side reports how
-  many it has carried out; equal counts mean that the app has nothing left to do.
+  many it has carried out; equal counts mean that the app has nothing left to do. While a call
+  waits for its binder thread, the report is put off, since it would be out of date.
 - An exception that escapes a message is logged and reported once, and ends the process.
 """
 
@@ -13,6 +14,7 @@ import os
 import threading
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from time import monotonic_ns
 from typing import TYPE_CHECKING
 
@@ -42,6 +44,7 @@ if TYPE_CHECKING:
 Work = Callable[[], object]
 
 _TAG = "ActivityThread"
+_EXECUTE_TRANSACTION = "handleMessage:EXECUTE_TRANSACTION"
 
 
 class ApplicationThread(IApplicationThread):
@@ -51,21 +54,20 @@ class ApplicationThread(IApplicationThread):
         self._main = main
 
     def bind_application(self, data: AppBindData) -> None:
-        self._main.post(lambda: self._main.prepare_to_bind(data))
-        self._main.send_message(
-            "BIND_APPLICATION", lambda: self._main.handle_bind_application(data)
-        )
+        main = self._main
+        if data.debug:
+            main.post(partial(main.prepare_to_debug, data))
+        main.send_message("handleMessage:BIND_APPLICATION", main.handle_bind_application, data)
 
     def schedule_transactions(self, transactions: list[ClientTransaction]) -> None:
-        self._main.send_message(
-            "EXECUTE_TRANSACTION", lambda: self._main.handle_transactions(transactions)
-        )
+        main = self._main
+        main.send_message(_EXECUTE_TRANSACTION, main.handle_transactions, transactions)
 
     def schedule_command(self, command_id: int, command: AppCommand) -> None:
-        self._main.post_counted(lambda: self._main.handle_command(command_id, command))
+        self._main.send_message("", self._main.handle_command, command_id, command)
 
     def schedule_packages_changed(self) -> None:
-        self._main.post_counted(self._main.handle_packages_changed)
+        self._main.send_message("", self._main.handle_packages_changed)
 
     def schedule_crash(self, message: str) -> None:
         def crash() -> None:
@@ -74,6 +76,7 @@ class ApplicationThread(IApplicationThread):
         self._main.post(crash)
 
     def dump_stacks(self) -> None:
+        self._main.post(bool)  # every call posts: an idle report may have been put off for it
         self._main.dump_stacks()
 
     def release_debug_wait(self) -> None:
@@ -99,6 +102,8 @@ class ActivityThread:
         self.looper = looper
         self.recorder = recorder
         self.process_name = "<pre-initialized>"
+        self.app_thread = ApplicationThread(self)
+        self.call_is_waiting: Callable[[], bool] = bool  # set by whoever has binder's queue
         self._handler = Handler(looper)
         self._exit = exit
         self._load_code = load_code
@@ -115,7 +120,7 @@ class ActivityThread:
     def attach(self, activity_manager: IActivityManager, start_seq: int) -> None:
         self._activity_manager, self._start_seq = activity_manager, start_seq
         try:
-            activity_manager.attach_application(ApplicationThread(self), start_seq)
+            activity_manager.attach_application(self.app_thread, start_seq)
         except SecurityException:  # Its start was given up meanwhile, which is no crash.
             self._exit()
 
@@ -129,23 +134,12 @@ class ActivityThread:
         return threading.get_ident() == self._thread_id
 
     def post(self, work: Work) -> None:
-        self._handler.post(lambda: self._dispatch(work))
+        self._handler.post(partial(self._dispatch, work))
 
-    def post_counted(self, work: Work) -> None:
-        self.post(lambda: self._run_counted(work))
-
-    def send_message(self, what: str, work: Work) -> None:
-        """As `post_counted`, and the trace shows the hop. `what` is a name of ActivityThread.H."""
+    def send_message(self, name: str, work: Callable[..., object], *arguments: object) -> None:
+        """Post one of the calls that system_server counts. With a name, the trace shows the hop."""
         posted = monotonic_ns()
-
-        def handle_message() -> None:
-            start = monotonic_ns()
-            try:
-                work()
-            finally:
-                self.recorder.message(f"handleMessage:{what}", start, posted)
-
-        self.post_counted(handle_message)
+        self._handler.post(partial(self._dispatch, self._handle, name, posted, work, arguments))
 
     def send_activity_result(self, token: int, result: ResultInfo) -> None:
         """Deliver a result that never left this process."""
@@ -173,7 +167,7 @@ class ActivityThread:
 
     # On the main thread
 
-    def prepare_to_bind(self, data: AppBindData) -> None:
+    def prepare_to_debug(self, data: AppBindData) -> None:
         self.process_name = data.process_name
         if data.debug and (data.debug.wait_for_debugger or data.debug.native_debugging):
             self._held_for_debugger = []
@@ -183,10 +177,11 @@ class ActivityThread:
     def handle_release_debug_wait(self) -> None:
         held, self._held_for_debugger = self._held_for_debugger, None
         for work in held or ():
-            self._run_counted(work)
+            work()
 
     def handle_bind_application(self, data: AppBindData) -> None:
         start = monotonic_ns()
+        self.process_name = data.process_name
         if data.debug and (data.debug.profile_file or data.debug.track_allocation):
             from processes.app.profiling import StartupProfiler
 
@@ -228,26 +223,35 @@ class ActivityThread:
         self.recorder.log("I", _TAG, f"Schedule relaunch activity: {class_name}")
         self.post(lambda: self._executor.relaunch_locally(record))
 
-    def _dispatch(self, work: Work) -> None:
+    def _dispatch(self, work: Callable[..., object], *arguments: object) -> None:
         if self._dying.locked():
             return
         self._thread_id = threading.get_ident()
         try:
-            work()
+            work(*arguments)
         except (Exception, SystemExit) as error:
             self.handle_uncaught_exception(error)
 
-    def _run_counted(self, work: Work) -> None:
+    def _handle(
+        self, name: str, posted: int, work: Callable[..., object], arguments: tuple[object, ...]
+    ) -> None:
         if self._held_for_debugger is not None:
-            self._held_for_debugger.append(work)
+            self._held_for_debugger.append(partial(self._handle, name, posted, work, arguments))
             return
-        work()
+        start = monotonic_ns()
+        try:
+            work(*arguments)
+        finally:
+            if name:
+                self.recorder.message(name, start, posted)
         self._handled += 1
         if not self._owes_idle_report:
             self._owes_idle_report = True
             self.looper.add_idle_handler(self._on_idle)
 
     def _on_idle(self) -> bool:
+        if self.call_is_waiting():
+            return True
         self._dispatch(self._report_idle)
         return False
 

@@ -6,6 +6,7 @@ system_server names only the state to end in. Everything here is pure.
 from __future__ import annotations
 
 from enum import IntEnum
+from functools import cache
 
 
 class State(IntEnum):
@@ -26,6 +27,7 @@ Path = tuple[State, ...]
 _IN_ORDER: Path = tuple(State)
 
 
+@cache
 def lifecycle_path(start: State, finish: State, *, start_to_stop_is_direct: bool = True) -> Path:
     """The states after `start`, up to and including `finish`."""
     if State.ON_RESTART in (start, finish):

@@ -8,9 +8,9 @@ import signal
 import sys
 import threading
 from time import monotonic_ns
-from typing import TYPE_CHECKING
 
 from binderlite import IBinder, Looper, marshall, prepare, unmarshall
+from binderlite.process_state import ProcessState, oneway_watch
 from processes.app.activity_thread import ActivityThread
 from processes.app.console import LogStream
 from processes.app.loaded_apk import BUILT_IN_CODE
@@ -22,9 +22,6 @@ from processes.framework.interfaces import (
 )
 from processes.framework.package_manager import IPackageManager
 from processes.framework.recorder import Recorder
-
-if TYPE_CHECKING:
-    from binderlite import ProcessState
 
 
 def preload() -> None:
@@ -42,22 +39,29 @@ def preload() -> None:
 
 
 class AppMain:
-    """Made once, before the fork: an object that a child inherits costs it less than a new one."""
+    """Made before the fork: an object that a child inherits costs it less than a new one."""
 
-    def __init__(self, recorder: Recorder) -> None:
+    def __init__(self, recorder: Recorder, looper: Looper) -> None:
         self._recorder = recorder
-        self._looper = Looper.prepare_main_looper()
-        self._thread = ActivityThread(self._looper, recorder, exit=self._kill_self)
-        self._streams = (
-            LogStream(recorder, "I", "System.out"),
-            LogStream(recorder, "W", "System.err"),
-        )
+        self._looper = looper
+        self._thread = ActivityThread(looper, recorder, exit=self._kill_self)
+        self._binder = self._thread.app_thread.as_binder()
+        looper.add_idle_handler(self._allow_binder_threads)
+
+    @property
+    def has_launched(self) -> bool:
+        return self._thread.has_launched
+
+    def take_over_process(self) -> None:
+        """What is printed goes to the log, and an exception on any thread is a crash."""
+        threading.excepthook = self._on_uncaught
+        sys.stdout = LogStream(self._recorder, "I", "System.out")
+        sys.stderr = LogStream(self._recorder, "W", "System.err")
 
     def connect(self, process_state: ProcessState, handle: str) -> IBinder:
         """Do all that needs no identity. Gives the activity manager, whose handle that is."""
         self._process_state = process_state
-        threading.excepthook = self._on_uncaught
-        sys.stdout, sys.stderr = self._streams
+        self._thread.call_is_waiting = oneway_watch(process_state, self._binder)
         binder = process_state.binder_for(handle)
         self._activity_manager = IActivityManager.as_interface(binder)
         return binder
@@ -68,7 +72,6 @@ class AppMain:
         try:
             thread.attach(self._activity_manager, start_seq)
             self._recorder.span("ActivityThreadMain", start)
-            self._looper.add_idle_handler(self._allow_binder_threads)
             self._looper.loop()
         except BaseException as error:  # from a message that the app posted to itself
             thread.handle_uncaught_exception(error)
@@ -76,9 +79,10 @@ class AppMain:
 
     def _allow_binder_threads(self) -> bool:
         """Not before the first launch is done: starting a thread would delay its frame."""
-        if self._thread.has_launched:
-            self._process_state.raise_max_threads()
-        return not self._thread.has_launched
+        if not self._thread.has_launched:
+            return True
+        self._process_state.raise_max_threads()
+        return False
 
     def _kill_self(self) -> None:
         try:

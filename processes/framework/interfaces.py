@@ -326,8 +326,12 @@ class IDevice(IInterface, descriptor="binderlite.IDevice"):
     def act(self, name: str | None, command: AppCommand) -> CommandResult:
         """Relay a command to activity NAME, else to the resumed one, and wait for its answer.
 
-        `tap` goes to home, after a press of HOME if home is not in front.
+        The verb `tap` goes to home, as the next method does.
         """
+
+    @abstractmethod
+    def tap(self, name: str, cursor: int) -> tuple[CommandResult, Settled]:
+        """Tap an icon, after a press of HOME if home is not in front. Then as `settle`."""
 
     @abstractmethod
     def notify(self, package: str, intent: Intent) -> int:

@@ -15,35 +15,28 @@ Each buffer is a file in shared memory that every process appends to. What holds
 from __future__ import annotations
 
 import os
-import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from contextlib import suppress
-from functools import lru_cache
 from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple, Protocol
 
+from processes.framework.log_writer import (
+    BUFFERS,
+    CAPACITY,
+    CLOSE,
+    FIELD,
+    MAX_RECORD,
+    OPEN,
+    Records,
+    path_of,
+)
 from processes.framework.recorder import Recorder
-
-CAPACITY = {
-    "main": 1 << 20,
-    "events": 1 << 20,
-    "crash": 1 << 18,
-    "calls": 1 << 20,
-    "trace": 1 << 21,
-}
-BUFFERS = tuple(CAPACITY)
 
 Cursor = tuple[int, ...]  # a place in each of BUFFERS
 
-_OPEN, _FIELD, _CLOSE = b"\xff", b"\xfe", b"\xfd"
-_RECORD = _OPEN + _FIELD.join([b"%d %d %d", b"%b", b"%b", b"%b"]) + _CLOSE
-_MAX_MESSAGE = 16_000  # characters; a longer one is split
-_MAX_NAME = 1024
-_MAX_RECORD = 6 * (_MAX_MESSAGE + 4 * _MAX_NAME)
-_TRIM_EVERY = 1 << 16  # bytes that one process writes between two trims
 _MEMORY_RECORDS = 20_000
 _BY_TIME = attrgetter("time_ns")
 
@@ -67,8 +60,8 @@ class LogRecord(NamedTuple):
 
 
 class LogSource(Protocol):
-    def cursor(self) -> Cursor:
-        """The present end of every buffer."""
+    def cursor(self, buffers: Container[str] = BUFFERS) -> Cursor:
+        """The present end of these buffers."""
 
     def read(self, buffers: Iterable[str], since: Cursor | None = None) -> list[LogRecord]:
         """What the buffers hold, or what they gained after the cursor, in time order."""
@@ -84,132 +77,15 @@ class LogSource(Protocol):
         """A record's time in seconds since the epoch."""
 
 
-class _Records:
-    """Recorder's methods, each as one call of `write`."""
-
-    def __init__(self, clock: Callable[[], int]) -> None:
-        self._clock = clock
-
-    def write(
-        self, buffer: str, priority: str, tag: str, message: str, start_ns: int = 0, flow: int = 0
-    ) -> None:
-        """With `start_ns`, the record lasts from then until now."""
-        raise NotImplementedError
-
-    def log(self, priority: str, tag: str, message: str) -> None:
-        self.write("main", priority, tag, message)
-
-    def crash(self, tag: str, message: str) -> None:
-        self.write("crash", "E", tag, message)
-
-    def event(self, tag: str, *fields: object) -> None:
-        # As on a phone, a missing value is NULL and a lone value has no brackets.
-        text = ",".join(["NULL" if field is None else str(field) for field in fields])
-        self.write("events", "I", tag, text if len(fields) == 1 else f"[{text}]")
-
-    def callback(self, component: str, name: str) -> None:
-        self.write("calls", "I", component, name)
-
-    def span(self, name: str, start_ns: int, start_seq: int = 0) -> None:
-        self.write("trace", "V", "span", name, start_ns, start_seq)
-
-    def message(self, name: str, start_ns: int, posted_ns: int) -> None:
-        self.write("trace", "V", "message", name, start_ns, posted_ns)
-
-    def instant(self, name: str) -> None:
-        self.write("trace", "V", "instant", name)
-
-    def async_span(self, name: str, start_ns: int) -> None:
-        self.write("trace", "V", "async", name, start_ns)
-
-
-def _path(socket_dir: Path | str, buffer: str) -> str:
-    return f"{socket_dir}/{buffer}.log"
-
-
-def _encode(text: str) -> bytes:
-    return text.encode("utf-8", "backslashreplace")
-
-
-@lru_cache(maxsize=256)
-def _label(priority: str, tag: str) -> bytes:
-    return priority.encode() + _FIELD + _encode(tag[:_MAX_NAME])
-
-
-class LogWriter(_Records):
-    """A process's Recorder. A forked child keeps it, and calls `become`."""
-
-    def __init__(self, socket_dir: Path | str, process_name: str) -> None:
-        # Not at the top: readers and the in-memory device need no Linux.
-        from processes.framework.linux import release_front
-
-        super().__init__(time.monotonic_ns)
-        self._release_front = release_front
-        flags = os.O_WRONLY | os.O_APPEND | os.O_CREAT
-        self._fds = {each: os.open(_path(socket_dir, each), flags, 0o600) for each in BUFFERS}
-        self.become(process_name)
-
-    def become(self, process_name: str) -> None:
-        self._process_name = _encode(process_name[:_MAX_NAME])
-        self._threads = threading.local()
-        self._untrimmed = 0
-
-    def descriptors(self) -> list[int]:
-        return list(self._fds.values())
-
-    def close(self) -> None:
-        while self._fds:
-            os.close(self._fds.popitem()[1])
-
-    def write(
-        self, buffer: str, priority: str, tag: str, message: str, start_ns: int = 0, flow: int = 0
-    ) -> None:
-        if len(message) > _MAX_MESSAGE:
-            self._write_in_parts(buffer, priority, tag, message)
-            return
-        now = self._clock()
-        start = start_ns or now
-        try:
-            author = self._threads.author
-        except AttributeError:
-            author = self._threads.author = self._name_this_thread()
-        text = message.encode("utf-8", "backslashreplace")
-        record = _RECORD % (start, now - start, flow, author, _label(priority, tag), text)
-        try:
-            self._untrimmed += os.write(self._fds[buffer], record)
-            if self._untrimmed > _TRIM_EVERY:
-                self._trim()
-        except OSError:
-            return  # Shared memory is full: losing a line must not fail a launch.
-
-    def _write_in_parts(self, buffer: str, priority: str, tag: str, message: str) -> None:
-        first = max(0, len(message) - CAPACITY[buffer])
-        for start in range(first, len(message), _MAX_MESSAGE):
-            self.write(buffer, priority, tag, message[start : start + _MAX_MESSAGE])
-
-    def _name_this_thread(self) -> bytes:
-        pid, tid = os.getpid(), threading.get_native_id()
-        name = b"main" if tid == pid else _encode(threading.current_thread().name[:_MAX_NAME])
-        return _FIELD.join((b"%d" % pid, b"%d" % tid, self._process_name, name))
-
-    def _trim(self) -> None:
-        """Trim every buffer: some are written only by apps, which may never live to trim."""
-        self._untrimmed = 0
-        for buffer, fd in self._fds.items():
-            excess = os.fstat(fd).st_size - CAPACITY[buffer]
-            if excess > 0:
-                self._release_front(fd, excess)
-
-
 def _parse(buffer: str, data: bytes) -> Iterator[LogRecord]:
     named: set[tuple[str, int, bytes]] = set()
-    for chunk in data.split(_OPEN)[1:]:
-        body, closed, _ = chunk.partition(_CLOSE)
+    for chunk in data.split(OPEN)[1:]:
+        body, closed, _ = chunk.partition(CLOSE)
         if not closed:
             continue
         try:
-            numbers, pid_text, tid_text, process, thread, *texts = body.split(_FIELD)
-            start, duration, flow = map(int, numbers.split())
+            numbers, pid_text, tid_text, process, thread, *texts = body.split(FIELD)
+            start, end, flow = map(int, numbers.split())
             pid, tid = int(pid_text), int(tid_text)
             priority, tag, message = map(bytes.decode, texts)
         except ValueError:
@@ -219,16 +95,16 @@ def _parse(buffer: str, data: bytes) -> Iterator[LogRecord]:
                 if key not in named:
                     named.add(key)
                     yield LogRecord(buffer, start, pid, tid, "V", key[0], key[2].decode())
-        yield LogRecord(buffer, start, pid, tid, priority, tag, message, duration, flow)
+        yield LogRecord(buffer, start, pid, tid, priority, tag, message, end and end - start, flow)
 
 
 def _end_of_records(fd: int) -> int:
     """The file's size, less a record that is still being written."""
     size = os.fstat(fd).st_size
-    if size == 0 or os.pread(fd, 1, size - 1) == _CLOSE:
+    if size == 0 or os.pread(fd, 1, size - 1) == CLOSE:
         return size
-    start = max(0, size - _MAX_RECORD)
-    opened = os.pread(fd, size - start, start).rfind(_OPEN)
+    start = max(0, size - MAX_RECORD)
+    opened = os.pread(fd, size - start, start).rfind(OPEN)
     return size if opened < 0 else start + opened
 
 
@@ -236,13 +112,24 @@ class LogReader:
     """Reads a device's logs from any process. It holds nothing open between calls."""
 
     def __init__(self, socket_dir: Path | str) -> None:
-        self._paths = {each: _path(socket_dir, each) for each in BUFFERS}
+        self._paths = {each: path_of(socket_dir, each) for each in BUFFERS}
 
-    def cursor(self) -> Cursor:
-        return tuple(self._read_from(each, None)[1] for each in BUFFERS)
+    def cursor(self, buffers: Container[str] = BUFFERS) -> Cursor:
+        return tuple(self._read_from(each, None)[1] if each in buffers else 0 for each in BUFFERS)
 
     def read(self, buffers: Iterable[str], since: Cursor | None = None) -> list[LogRecord]:
         return self._advance(_places(buffers, since))
+
+    def last_event(self, tag: str) -> LogRecord | None:
+        """The latest with this tag, found without parsing the others."""
+        data = self._read_from("events", 0)[0]
+        end = len(data)
+        while (found := data.rfind(FIELD + tag.encode() + FIELD, 0, end)) >= 0:
+            end = max(0, data.rfind(OPEN, 0, found))
+            for record in _parse("events", data[end : data.find(CLOSE, found) + 1]):
+                if record.tag == tag:
+                    return record
+        return None
 
     def clear(self, buffers: Iterable[str]) -> None:
         for buffer in buffers:
@@ -316,7 +203,7 @@ class MemoryLog:
         self._rings[record.buffer].append((self._count, record))
         self._count += 1
 
-    def cursor(self) -> Cursor:
+    def cursor(self, buffers: Container[str] = BUFFERS) -> Cursor:
         return (self._count,) * len(BUFFERS)
 
     def read(self, buffers: Iterable[str], since: Cursor | None = None) -> list[LogRecord]:
@@ -342,15 +229,16 @@ class MemoryLog:
         return time.time() + (time_ns - self._clock()) / 1e9
 
 
-class _MemoryRecorder(_Records):
+class _MemoryRecorder(Records):
     def __init__(self, log: MemoryLog, clock: Callable[[], int], pid: int) -> None:
-        super().__init__(clock)
         self._log = log
+        self._clock = clock
         self._pid = pid
 
-    def write(
-        self, buffer: str, priority: str, tag: str, message: str, start_ns: int = 0, flow: int = 0
-    ) -> None:
-        # Spans begin on the machine's clock, which is not this one: keep only their order.
+    def line(self, buffer: str, priority: str, tag: str, message: str) -> None:
         pid = self._pid
         self._log.append(LogRecord(buffer, self._clock(), pid, pid, priority, tag, message))
+
+    def slice(self, kind: str, name: str, flow: int, start_ns: int) -> None:
+        """Slices begin on the machine's clock, which is not this one: keep only their order."""
+        self.line("trace", "V", kind, name)

@@ -1,4 +1,4 @@
-"""How a process writes down what it does. `logs` has the ring buffers behind it."""
+"""How a process writes down what it does. `logs` describes the ring buffers behind it."""
 
 from __future__ import annotations
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 import os
 import stat
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 _SHARED_MEMORY = "/dev/shm"
@@ -74,7 +76,23 @@ def pinning_enabled() -> bool:
     return os.environ.get("BINDERLITE_PIN", "1").lower() not in ("0", "false", "no", "off")
 
 
+_other_cores: list[int] = []  # those that pinning gave up
+
+
 def pin_to_core(core: int | None) -> None:
     """Keep this thread, and all that it starts from now on, on that core. None changes nothing."""
     if core is not None:
+        _other_cores[:] = os.sched_getaffinity(0) - {core}
         os.sched_setaffinity(0, {core})
+
+
+@contextmanager
+def off_the_core() -> Iterator[None]:
+    """Leave the pinned core to others for a while, if the user allows us any other."""
+    before = os.sched_getaffinity(0)
+    with suppress(OSError):  # also if there is none
+        os.sched_setaffinity(0, _other_cores)
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, before)

@@ -67,9 +67,9 @@ class Fleet:
         from processes.framework.zygote_protocol import USAP_POOL_EVENT, USAP_POOL_SIZE
 
         logs, full = LogReader(self.socket_dir), str(USAP_POOL_SIZE)
-        cursor = logs.cursor()
-        sizes = [each.message for each in logs.read(["events"]) if each.tag == USAP_POOL_EVENT]
-        if sizes[-1:] == [full]:
+        cursor = logs.cursor(["events"])
+        last = logs.last_event(USAP_POOL_EVENT)
+        if last is not None and last.message == full:
             return
         news = logs.follow(["events"], since=cursor)
         if not any((each.tag, each.message) == (USAP_POOL_EVENT, full) for each in news):

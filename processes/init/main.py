@@ -15,7 +15,7 @@ from typing import NamedTuple, NoReturn
 
 from binderlite.linux import stop_preempting
 from processes.framework import forking, init_protocol, linux, runtime
-from processes.framework.logs import LogWriter
+from processes.framework.log_writer import LogWriter
 from processes.init import claim
 from processes.init.supervisor import SERVICEMANAGER, ZYGOTE, Supervisor
 

@@ -13,7 +13,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from processes.framework import forking, linux
-from processes.framework.logs import LogWriter
+from processes.framework.log_writer import LogWriter
 
 STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGHUP)
 

@@ -24,7 +24,7 @@ from typing import Any
 
 from processes.framework import init_protocol as protocol
 from processes.framework import linux, runtime
-from processes.framework.logs import LogWriter
+from processes.framework.log_writer import LogWriter
 from processes.framework.runtime import DeviceError
 from processes.init import claim
 from processes.init.services import STOP_SIGNALS, Services

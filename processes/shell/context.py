@@ -19,6 +19,7 @@ from processes.shell.errors import CommandError, Unreachable, UsageError
 
 if TYPE_CHECKING:
     from processes.framework.logs import LogSource
+    from processes.framework.snapshots import Settled
 
 __all__ = [
     "CommandError",
@@ -133,6 +134,7 @@ class ShellContext:
         self.stop_fd: int | None = None  # becomes readable when such a command should end
         self.styled = False  # `out` is a terminal that shows colour
         self.may_have_acted = False
+        self.settled: Settled | None = None  # from a command whose last call brought it
         self.portable: dict[str, str] = {}  # a word that means something only here, and its equal
 
     @property

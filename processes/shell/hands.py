@@ -20,7 +20,9 @@ _LONGEST_WAIT_DAYS = 365
 
 def tap(context: ShellContext, args: list[str]) -> int:
     (target,) = exactly(Options().parse(args), 1, "tap PKG[/ACTIVITY]")
-    return context.relay(context.device.act(None, AppCommand("tap", text=target)))
+    cursor = context.connection.why_cursor
+    result, context.settled = context.device.tap(target, -1 if cursor is None else cursor)
+    return context.relay(result)
 
 
 def click(context: ShellContext, args: list[str]) -> int:

@@ -7,7 +7,8 @@ import time
 from collections.abc import Callable, Iterable
 from itertools import chain, islice
 
-from processes.framework.logs import CAPACITY, LogRecord
+from processes.framework.log_writer import CAPACITY
+from processes.framework.logs import LogRecord
 from processes.shell.context import ShellContext, UsageError
 from processes.shell.errors import excerpt
 from processes.shell.options import Options, unknown

@@ -104,12 +104,12 @@ class Shell:
         output = io.StringIO()
         context = self.context(output)
         step = Step(0, "", [], [], [])
-        log_cursor = self.logs.cursor()
+        log_cursor = self.logs.cursor(("calls",))
         try:
             if self._connection.why_cursor is None:
                 self._connection.why_cursor = context.device.settle(-1).cursor
             step.status = self._attempt(context, command)
-            settled = context.device.settle(self._connection.why_cursor or 0)
+            settled = context.settled or context.device.settle(self._connection.why_cursor or 0)
         except _CUT_SHORT as error:
             step.status = self._lost(context, error)
         else:

@@ -13,7 +13,7 @@ from binderlite import ProcessState, ServiceManager, prepare
 from processes.framework import forking, init_protocol, runtime
 from processes.framework.binder_trace import trace_calls
 from processes.framework.interfaces import IDevice, IDeviceListener
-from processes.framework.logs import LogWriter
+from processes.framework.log_writer import LogWriter
 from processes.framework.uids import SYSTEM_UID
 from processes.system_server.live_port import LivePort
 from processes.system_server.pm.manager import builtin_packages

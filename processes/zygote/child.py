@@ -9,19 +9,18 @@ from __future__ import annotations
 import importlib
 import os
 import socket
-from contextlib import suppress
-from pathlib import Path
+from contextlib import closing, suppress
 from time import monotonic_ns
 from typing import NoReturn
 
-from binderlite import ProcessState
+from binderlite import Looper, ProcessState
 from processes.framework import forking, linux
 from processes.framework import zygote_protocol as protocol
 from processes.framework.binder_trace import trace_calls
-from processes.framework.logs import LogWriter
+from processes.framework.log_writer import LogWriter
 from processes.framework.uids import ROOT_UID
 from processes.framework.zygote_protocol import ZygoteArguments
-from processes.zygote.rehearsal import rehearse
+from processes.zygote import rehearsal
 
 APP = "processes.app.main"
 
@@ -29,10 +28,33 @@ APP = "processes.app.main"
 class Child:
     """What a child needs from its parent, gathered before any fork."""
 
-    def __init__(self, socket_dir: Path, log: LogWriter) -> None:
+    def __init__(self, socket_dir: str, log: LogWriter, looper: Looper) -> None:
         self._socket_dir = socket_dir
         self._log = log
-        self._app = importlib.import_module(APP).AppMain(log)
+        self._app = importlib.import_module(APP).AppMain(log, looper)
+
+    @classmethod
+    def of_this_process(cls, socket_dir: str, log: LogWriter) -> Child:
+        child = cls(socket_dir, log, Looper.prepare_main_looper())
+        child._app.take_over_process()
+        return child
+
+    @classmethod
+    def rehearse(cls, socket_dir: str, handle: str) -> None:
+        """Be a child, in this process, from the start of binder until the app is idle."""
+        looper, arguments = Looper(), rehearsal.request_for(handle)
+        with closing(LogWriter(None, arguments.nice_name)) as log:
+            child = cls(socket_dir, log, looper)
+
+            def end_once_launched() -> bool:
+                if child._app.has_launched:
+                    looper.quit()
+                return True
+
+            looper.add_idle_handler(end_once_launched)
+            with closing(child._start_binder(arguments.uid)) as state:
+                child._app.connect(state, arguments.attach_to).link_to_death(looper.quit)
+                child._enter_app(arguments.start_seq, monotonic_ns())
 
     def run(self, arguments: ZygoteArguments, start_ns: int) -> NoReturn:
         try:
@@ -66,7 +88,7 @@ class Child:
         self._app.main(start_seq)
 
     def _exec(self, arguments: ZygoteArguments) -> NoReturn:
-        words = str(self._socket_dir), *arguments._replace(fresh_interpreter=False).to_list()
+        words = self._socket_dir, *arguments._replace(fresh_interpreter=False).to_list()
         command = forking.python_command(__name__, "main_in_fresh_interpreter", *words)
         os.execv(command[0], command)
 
@@ -75,7 +97,7 @@ class Child:
         self._take_name(protocol.USAP_NAME)
         state = self._start_binder(ROOT_UID)
         self._app.connect(state, arguments.attach_to).ping_binder()
-        rehearse()
+        rehearsal.rehearse_in_memory()
         request = b""
         with socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET) as pool, suppress(OSError):
             pool.connect(f"{self._socket_dir}/{protocol.USAP_POOL_SOCKET}")
@@ -93,5 +115,6 @@ def main_in_fresh_interpreter(words: list[str]) -> NoReturn:
     """The same app process, with nothing preloaded and no page shared."""
     start_ns = monotonic_ns()
     forking.dump_stacks_on_signals()
-    socket_dir, arguments = Path(words[0]), protocol.parse_arguments(words[1:])
-    Child(socket_dir, LogWriter(socket_dir, arguments.nice_name)).run(arguments, start_ns)
+    socket_dir, arguments = words[0], protocol.parse_arguments(words[1:])
+    log = LogWriter(socket_dir, arguments.nice_name)
+    Child.of_this_process(socket_dir, log).run(arguments, start_ns)

@@ -1,6 +1,6 @@
 """The zygote: preload, fork system_server, then fork an app for each request. What holds:
 
-- Python runs on one thread here, so no Python lock is held at a fork, and a child that asks to die
+- At a fork, Python runs on one thread here. So no Python lock is held, and a child that asks to die
   with the thread that forked it dies with the zygote.
 - ZeroMQ's threads do not exist in a child. It closes the descriptors that it inherits, never
   touches the inherited context, and leaves only through `os._exit`, so never finalises it either.
@@ -16,6 +16,8 @@ import importlib
 import os
 import select
 import signal
+import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -25,11 +27,11 @@ from typing import Any
 import zmq
 from zmq import backend
 
-from processes.framework import forking, linux
+from processes.framework import forking, linux, runtime
 from processes.framework import zygote_protocol as protocol
-from processes.framework.logs import LogWriter
+from processes.framework.log_writer import LogWriter
 from processes.zygote.child import APP, Child
-from processes.zygote.rehearsal import rehearse
+from processes.zygote.rehearsal import rehearse_in_memory, stand_in_process
 
 SYSTEM_SERVER = "processes.system_server.main"
 
@@ -39,18 +41,30 @@ _REHEARSALS = 10  # CPython 3.11 adapts a function on its eighth call
 _SPARE_DESCRIPTORS = 256  # more than the zygote has open, apart from one for each child
 
 
+@functools.cache
 def preload() -> None:
-    """For a parent that forks many devices."""
+    """For a parent that forks many devices. They are short-lived, so none rehearses for itself."""
     _preload_apps()
     importlib.import_module(SYSTEM_SERVER).preload()
+    for _ in range(_REHEARSALS):
+        rehearse_in_memory()
 
 
 @functools.cache
 def _preload_apps() -> None:
     """system_server loads its own code after its fork, since every page here costs each fork."""
     importlib.import_module(APP).preload()
-    for _ in range(_REHEARSALS):
-        rehearse()
+
+
+def _rehearse(socket_dir: str) -> None:
+    """While system_server loads, and on another core if there is one, so boot waits no longer."""
+    with runtime.off_the_core(), stand_in_process(socket_dir) as handle:
+        for _ in range(_REHEARSALS):
+            Child.rehearse(socket_dir, handle)
+    for thread in threading.enumerate():
+        if thread is not threading.main_thread():
+            thread.join()
+    gc.collect()
 
 
 @contextmanager
@@ -70,7 +84,10 @@ def main(socket_dir: Path, home: Path, api: int, log: LogWriter) -> None:
         zygote = Zygote(socket_dir, log)
     log.event("boot_progress_preload_end", monotonic_ns() // 1_000_000)
     log.span("ZygotePreload", start)
-    zygote.serve(zygote.fork_system_server(home, api))
+    system_server = zygote.fork_system_server(home, api)
+    if SYSTEM_SERVER not in sys.modules:  # else `preload` has rehearsed, and no load is to wait for
+        _rehearse(str(socket_dir))
+    zygote.serve(system_server)
 
 
 class Zygote:
@@ -79,7 +96,6 @@ class Zygote:
         self._log = log
         self._log_fds = log.descriptors()
         self._pid = os.getpid()
-        self._child = Child(socket_dir, log)
         self._children: dict[int, int] = {}  # pidfd to pid
         self._deaths = select.epoll()
         self._context = backend.Context()
@@ -95,8 +111,9 @@ class Zygote:
                 linux.set_process_name("system_server")
                 self._log.become("system_server")
                 with _loading():
-                    preload()
-                importlib.import_module(SYSTEM_SERVER).main(self._socket_dir, home, api, self._log)
+                    server = importlib.import_module(SYSTEM_SERVER)
+                    server.preload()
+                server.main(self._socket_dir, home, api, self._log)
 
             forking.run_service("system_server", self._log, self._socket_dir, be_system_server)
         self._log.log("I", "Zygote", f"System server process {pid} has been created")
@@ -104,6 +121,8 @@ class Zygote:
 
     def serve(self, system_server: int) -> None:
         """A fork makes every page read-only again, so this loop keeps to pyzmq's thin layer."""
+        self._child = Child.of_this_process(str(self._socket_dir), self._log)
+        gc.freeze()
         sources = [(self._socket, _POLLIN), (self._deaths.fileno(), _POLLIN)]
         while True:
             for source, _ in _poll(sources, -1):

@@ -243,3 +243,16 @@ def test_work_that_an_activity_posts_comes_before_idle(tmp_path):
     names = FakeApp(tmp_path, source).launch().names()
     assert names[-2:] == ["finish_activity", "activity_idle"]
     assert names.count("report_activity_fully_drawn") == 1
+
+
+@pytest.mark.parametrize("call", ["schedule_packages_changed", "dump_stacks"])
+def test_the_idle_report_waits_for_a_call_that_binder_still_holds(call):
+    app = FakeApp()
+    app.main.call_is_waiting = lambda: True
+    app.launch()
+    assert "activity_idle" not in app.names()
+    app.main.call_is_waiting = lambda: False
+    getattr(app.thread, call)()
+    app.settle()
+    assert app.names().count("activity_idle") == 1
+    assert app.last("activity_idle")[0].idle_tokens == [TOKEN]

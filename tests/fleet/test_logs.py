@@ -9,7 +9,8 @@ import time
 
 import pytest
 
-from processes.framework.logs import BUFFERS, CAPACITY, LogReader, LogWriter, MemoryLog
+from processes.framework.log_writer import BUFFERS, CAPACITY, LogWriter
+from processes.framework.logs import LogReader, MemoryLog
 
 
 @pytest.fixture
@@ -110,7 +111,7 @@ def test_half_a_record_is_skipped_and_one_still_being_written_is_not_lost(writer
 @pytest.mark.parametrize("number", [signal.SIGSTOP, signal.SIGKILL])
 def test_a_writer_that_is_stopped_or_killed_holds_nobody_up(writer, reader, tmp_path, number):
     program = (
-        "import sys; from processes.framework.logs import LogWriter\n"
+        "import sys; from processes.framework.log_writer import LogWriter\n"
         "log = LogWriter(sys.argv[1], 'flood')\n"
         "while True: log.log('I', 'Flood', 'x' * 9000)"
     )
@@ -151,3 +152,19 @@ def test_the_memory_log_keeps_order_while_its_clock_stands_still():
     ]
     log.clear(["events", "calls"])
     assert messages(log.follow(BUFFERS)) == ["before"]
+
+
+def test_the_last_event_of_a_tag_is_not_taken_from_a_name_or_a_message(writer, reader):
+    assert reader.last_event("pool") is None
+    writer.event("pool", 1)
+    writer.event("pool", 2)
+    writer.become("pool")
+    writer.event("other", "pool")
+    assert reader.last_event("pool").message == "2"
+
+
+def test_an_event_keeps_percent_signs_and_tuples_as_text(writer, reader):
+    writer.event("t", "100%s", (1, 2))
+    writer.event("t", (3,))
+    writer.event("t")
+    assert messages(reader.read(["events"])) == ["[100%s,(1, 2)]", "(3,)", "[]"]

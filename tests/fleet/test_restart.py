@@ -74,7 +74,7 @@ def test_the_watchdog_passes_a_live_system_unless_the_zygote_is_silent(unanswere
 def test_the_watchdog_ends_the_process_and_logs_every_stack(tmp_path):
     program = (
         "import sys, pathlib, threading\n"
-        "from processes.framework.logs import LogWriter\n"
+        "from processes.framework.log_writer import LogWriter\n"
         "from processes.system_server.live_port import LivePort\n"
         "from processes.system_server.watchdog import Watchdog\n"
         "port = LivePort(pathlib.Path('.'), LogWriter('.', 'system_server'))\n"

@@ -62,6 +62,19 @@ def test_the_zygote_refuses_a_bad_request_goes_on_and_reaps(device):
     assert not psutil.pid_exists(pid)
 
 
+def test_the_rehearsal_leaves_no_process_thread_socket_or_record(device):
+    fleet = device.fleet
+    alive = {each.pid for each in fleet.processes()}
+    zygote = psutil.Process(pids(fleet)["zygote"])
+    children = {each.cmdline()[0] for each in zygote.children()}
+    assert children == {"system_server", "com.android.launcher3"}
+    assert zygote.num_threads() == 3  # Python's, and ZeroMQ's two
+    listeners = [each.name.partition(".")[0] for each in fleet.socket_dir.iterdir()]
+    assert {int(pid) for pid in listeners if pid.isdecimal()} <= alive | {os.getpid()}
+    records = LogReader(fleet.socket_dir).read(["main", "events", "calls", "trace"])
+    assert not [each for each in records if "rehearsal" in each.tag + each.message]
+
+
 def test_the_pool_serves_a_start_refills_falls_back_and_empties(device):
     assert protocol.USAP_NAME not in pids(device.fleet)
     run(device, "settings put global usap_pool_enabled 1")

@@ -8,7 +8,7 @@ from typing import Any
 
 import psutil
 
-from processes.framework.logs import CAPACITY
+from processes.framework.log_writer import CAPACITY
 from processes.host.bench.launches import App, plain_app
 from processes.host.bench.progress import Progress
 from processes.host.bench.report import table

@@ -65,22 +65,27 @@ class DeviceService(Service, IDevice):
 
     def act(self, name: str | None, command: AppCommand) -> CommandResult:
         self._enforce_shell()
-        pending = self._send_to_activity(name, command)
-        if command.verb == "tap" and pending.process.gone and pending.unanswered:
-            pending = self._send_to_activity(name, command)  # home is back by now
+        if command.verb == "tap":
+            return self.tap(command.text, -1)[0]
+        with self._step():
+            pending = self._relay(names.find_activity(self._wm, name), command, "MotionEvent")
         return self._answer_to(pending)
 
-    def _send_to_activity(self, name: str | None, command: AppCommand) -> PendingCommand:
-        if command.verb == "tap":
-            self._go_home()
+    def tap(self, name: str, cursor: int) -> tuple[CommandResult, Settled]:
+        self._enforce_shell()
+        pending = self._tap(name)
+        if pending.process.gone and pending.unanswered:
+            pending = self._tap(name)  # home is back by now
+        return self._answer_to(pending), self.settle(cursor)
+
+    def _tap(self, name: str) -> PendingCommand:
+        self._go_home()
         with self._step():
-            home = self._wm.display.home if command.verb == "tap" else None
-            record = home.root if home else names.find_activity(self._wm, name)
-            if record is None:
+            home = self._wm.display.home
+            if home is None or home.root is None:
                 raise IllegalStateException("The launcher is not running")
-            pending = self._relay(record, command, "MotionEvent")
-        if home:  # An earlier answer would put the shell's next call in the launch's way.
-            self._wait_until(self._is_settled)
+            pending = self._relay(home.root, AppCommand("tap", text=name), "MotionEvent")
+        self._wait_until(self._is_settled)
         return pending
 
     def _go_home(self) -> None:
