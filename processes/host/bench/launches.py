@@ -74,9 +74,8 @@ class App:
         return self.tap("COLD")
 
     def cold_pooled(self) -> Launch:
-        must(self.device, "am", "force-stop", self.package)
         self.device.fleet.wait_until_pool_full()
-        launch = self.tap("COLD")
+        launch = self.cold()
         self.device.fleet.wait_until_pool_full()  # the refill must not run into the next sample
         if not launch.pooled:
             raise NotMeasured("a start that was to come from the pool was forked by the zygote")

@@ -2,7 +2,8 @@
 
 A round takes one sample of each row, so both sides of a ratio meet the same moods of the machine.
 Each probe is warmed up first. A probe that takes a few milliseconds runs twice and the second
-counts, floors included, so that none is charged for the caches that another has emptied.
+counts, floors included, so that none is charged for the caches that another has emptied. By
+default the slowest probes sit out most rounds, which leaves time for more of the quick ones.
 """
 
 from __future__ import annotations
@@ -22,11 +23,11 @@ from processes.host.bench.progress import Progress
 from processes.host.bench.results import Results, Sample, describe_machine
 from processes.host.bench.rig import NotMeasured, Rig, Worker
 
-DEFAULT_ROUNDS = 30
+DEFAULT_ROUNDS = 45
 PEERS = {"pyro5": "Pyro5", "grpcio": "grpc", "zerorpc": "zerorpc"}  # to the module's name
 
 _DEFAULT_SECONDS = 28  # no round begins later, unless their number was asked for
-_SLOW_EVERY = 5
+_LONG, _SLOW = 3, 9  # by default such a probe joins one round in so many
 _WARM_UPS, _WARM_UP_SECONDS = 10, 0.3  # CPython 3.11 adapts a function on its eighth call
 _FLOORS = Path(__file__).with_name("workers") / "floors.py"
 _ECHO = "processes.host.bench.workers.echo"
@@ -36,7 +37,7 @@ class Probe(NamedTuple):
     name: str
     take: Callable[[], Sequence[Sample]]
     twice: bool = False
-    slow: bool = False  # by default it joins only some rounds
+    every: int = 1
     optional: bool = False  # if its first try fails, it is left out with a note
 
 
@@ -55,7 +56,7 @@ def measure(install: Sequence[str] | None, runs: int | None, progress: Progress)
             if number and not runs and monotonic() - began > _DEFAULT_SECONDS:
                 results.notes.append(f"Stopped for time after {number} of {rounds} rounds.")
                 break
-            due = [each for each in probes if runs or not each.slow or not number % _SLOW_EVERY]
+            due = [each for each in probes if runs or not number % each.every]
             for at, probe in enumerate(due):
                 progress.show((number + at / len(due)) / rounds, f"round {number + 1} of {rounds}")
                 if probe.twice:
@@ -68,7 +69,7 @@ def measure(install: Sequence[str] | None, runs: int | None, progress: Progress)
 def _try_out(probe: Probe, results: Results) -> bool:
     until = monotonic() + _WARM_UP_SECONDS
     try:
-        for _ in range(0 if probe.slow else _WARM_UPS if probe.twice else 1):
+        for _ in range(0 if probe.every == _SLOW else _WARM_UPS if probe.twice else 1):
             probe.take()
             if monotonic() > until:
                 break
@@ -92,8 +93,8 @@ def _probes(rig: Rig, install: Sequence[str] | None, results: Results) -> Iterat
     pooled = App(rig.device(usap_pool_enabled="1"), words)
     yield Probe("cold-pooled", lambda: [pooled.cold_pooled().sample("cold-pooled")], twice=True)
     fresh = App(rig.device(zygote_enabled="0"), words)
-    yield Probe("cold-no-zygote", partial(_cold_without_zygote, fresh))
-    yield Probe("floor-spawn", partial(_ask, floors, "floor-spawn", "spawn", 1e6))
+    yield Probe("cold-no-zygote", partial(_cold_without_zygote, fresh), every=_LONG)
+    yield Probe("floor-spawn", partial(_ask, floors, "floor-spawn", "spawn", 1e6), every=_LONG)
     if not install:
         yield from _framework_probes(rig)
 
@@ -115,12 +116,13 @@ def _framework_probes(rig: Rig) -> Iterator[Probe]:
         name = f"ipc-{library}"
         command = python_command(_ECHO, "main", library, str(rig.folder / library))
         worker = rig.worker(name, command, rig.core)
-        yield Probe(name, partial(_ask, worker, name, "", 1e3), optional=library in peers)
-    yield Probe("boot", lambda: [Sample("boot", commands.time_boot(rig.folder))], slow=True)
+        take, is_peer = partial(_ask, worker, name, "", 1e3), library in peers
+        yield Probe(name, take, every=_LONG if is_peer else 1, optional=is_peer)
+    yield Probe("boot", lambda: [Sample("boot", commands.time_boot(rig.folder))], every=_LONG)
     yield Probe(
         "further-scenario",
         lambda: [Sample("further-scenario", commands.time_further_scenario(rig.folder))],
-        slow=True,
+        every=_SLOW,
     )
 
 
