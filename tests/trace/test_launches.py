@@ -142,3 +142,10 @@ def test_a_pooled_process_follows_from_the_request_with_no_fork(device):
     child = find(trace, "PostFork")
     assert (child.process, child.cause.name) == (NOTES, f"Start proc: {NOTES}")
     assert f"[socket → {NOTES}] PostFork" in drawn(trace)
+
+
+def test_a_tap_that_must_first_go_home_shows_neither_its_relay_nor_that_press(phone):
+    run(phone, TAP, TAP)
+    trace = whole_trace(phone)
+    assert "IDevice" not in drawn(trace)
+    assert "List.onPause" not in drawn(trace)

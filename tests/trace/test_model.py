@@ -84,6 +84,15 @@ def test_a_launch_has_what_reaches_into_it_and_nothing_from_before_or_after():
     assert names == ["caller", "early in the caller", "I.late", "I.late"]
 
 
+def test_a_tap_is_left_out_of_its_launch_and_so_is_what_it_did_before():
+    records = [
+        record("binder-in", "IDevice.tap", 1, 30, pid=2),
+        record("span", "the press of HOME", 2, 3, pid=2),
+        record("span", "the start", 11, 12, pid=2),
+    ]
+    assert [span.name for span in launch_trace(launch(10, 20), records).spans] == ["the start"]
+
+
 def test_a_launch_whose_beginning_the_buffer_has_dropped_has_no_trace():
     assert launch_trace(launch(10, 20), [record("span", "its end", 15, 16)]).spans == []
 

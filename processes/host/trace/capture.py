@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 _RELAY = frozenset(
     {
         "IDevice.act",
+        "IDevice.tap",
         "IDevice.settle",
         "IDevice.end_command",
         "IApplicationThread.schedule_command",
